@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import QUIET_CHROMIUM, Server, new_page
+from tests.browser.driver import LAPTOP, QUIET_CHROMIUM, Server, new_page
 
 
 @pytest.fixture(scope="session")
@@ -10,11 +10,18 @@ def browser(chromium):
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET_CHROMIUM)
 
 
+@pytest.fixture(scope="session")
+def _tab(browser):
+    """A tab that has compiled the app's scripts loads a page at a third of the cost of a new one."""
+    return new_page(browser)
+
+
 @pytest.fixture(autouse=True)
-def _close_contexts(browser):
+def _close_other_visitors(browser, _tab):
     yield
     for context in browser.contexts:
-        context.close()
+        if context is not _tab.context:
+            context.close()
 
 
 @pytest.fixture(scope="session")
@@ -26,5 +33,15 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser, request):
-    return new_page(browser, plots="plots" in request.keywords)
+def page(_tab):
+    """The shared tab; each page load in it is a new session. To change its settings, use `new_page`."""
+    faults = []
+
+    def note(fault):
+        faults.append(fault.message)
+
+    _tab.set_viewport_size(LAPTOP)
+    _tab.on("pageerror", note)
+    yield _tab
+    _tab.remove_listener("pageerror", note)
+    assert faults == []

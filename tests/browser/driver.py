@@ -17,6 +17,7 @@ QUIET_CHROMIUM = [
     "--disable-quic",
 ]
 PATIENCE_MS = 60_000
+LAPTOP = {"width": 1366, "height": 900}
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -61,13 +62,13 @@ class Server:
         return (self.home / "server.log").read_text()
 
 
-def new_page(browser, *, width=1366, height=900, dark=False, plots=True):
+def new_page(browser, *, dark=False, plots=True, **size):
     """A page in a browser context of its own: a new visitor.
 
     Loading Plotly is half of a visit's cost, so visitors who only read the answer go without `plots`.
     """
     context = browser.new_context(
-        viewport={"width": width, "height": height},
+        viewport=LAPTOP | size,
         color_scheme="dark" if dark else "light",
         reduced_motion="reduce",
     )

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from tests.adc.brute import sine
@@ -8,7 +7,6 @@ from tests.browser.driver import (
     choose,
     fill,
     headline,
-    new_page,
     open_tab,
     press_run,
     run,
@@ -24,7 +22,7 @@ def switch(page, option):
     settle(page)
 
 
-def test_a_users_record_gives_a_result_and_a_link(browser, page, server, tmp_path):
+def test_a_users_record_gives_a_result_and_a_link(page, server, tmp_path):
     np.savetxt(tmp_path / "record.csv", sine(1024), "%d")
     visit(page, f"{server.url}/adc")
     expect(headline(page)).to_have_text("Largest line (127.948 ± 0.063) LSB at bin 73 (k = 1)")
@@ -42,14 +40,12 @@ def test_a_users_record_gives_a_result_and_a_link(browser, page, server, tmp_pat
     link = run(page)
     expect(headline(page)).to_have_text("RMS (90.48 ± 0.26) LSB (k = 1)")
 
-    colleague = new_page(browser, plots=False)
-    visit(colleague, link)
-    expect(headline(colleague)).to_have_text("RMS (90.48 ± 0.26) LSB (k = 1)")
-    expect(colleague.get_by_role("radio", name="Data sheet")).to_be_checked()
-    expect(colleague.get_by_text("from earlier inputs")).to_have_count(0)
+    visit(page, link)
+    expect(headline(page)).to_have_text("RMS (90.48 ± 0.26) LSB (k = 1)")
+    expect(page.get_by_role("radio", name="Data sheet")).to_be_checked()
+    expect(page.get_by_text("from earlier inputs")).to_have_count(0)
 
 
-@pytest.mark.plots
 def test_the_published_estimator_shows_where_it_breaks(page, server):
     visit(page, f"{server.url}/adc")
     unfold(page, "Methods")

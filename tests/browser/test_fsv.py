@@ -7,9 +7,10 @@ from tests.fsv.plain import plain_fsv, synthetic_pair
 from uqcore.runs import RunLog
 
 
-def test_a_link_outlives_the_server_and_can_be_changed_and_run_again(browser, page, real_files, home):
+def test_a_link_outlives_the_server_and_can_be_changed_and_run_again(browser, real_files, home):
     pair = [real_files / "pairs" / name for name in ("ringslot_measured.s1p", "ringslot_simulated.s2p")]
     with Server(home) as server:
+        page = new_page(browser, plots=False)
         visit(page, f"{server.url}/fsv")
         upload(page, "Measurement", pair[0])
         upload(page, "Model", pair[1])

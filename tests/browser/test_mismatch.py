@@ -12,9 +12,9 @@ DATA = DATA_FOLDER / "mismatch"
 
 
 @pytest.fixture
-def page(browser, server):
+def page(page, server):
     """Tall enough for the whole form, because scrolling closes an open list."""
-    page = driver.new_page(browser, height=2200, plots=False)
+    page.set_viewport_size(driver.LAPTOP | {"height": 2200})
     visit(page, f"{server.url}/mismatch")
     return page
 

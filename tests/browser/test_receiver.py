@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import (
@@ -9,7 +8,6 @@ from tests.browser.driver import (
     downloaded,
     fill,
     headline,
-    new_page,
     open_tab,
     run,
     settle,
@@ -23,7 +21,6 @@ DIVIDER = (
 )
 
 
-@pytest.mark.plots
 def test_the_example_shows_every_step(server, page):
     visit(page, f"{server.url}/receiver")
     expect(headline(page)).to_contain_text("dB at 110 MHz")
@@ -55,7 +52,7 @@ def saved_parts(page):
     return downloaded(page, page.get_by_role("button", name="Save as CSV")).decode("utf-8-sig")
 
 
-def test_own_netlist_with_edited_parts_and_its_link(server, browser, page, tmp_path):
+def test_own_netlist_with_edited_parts_and_its_link(server, page, tmp_path):
     (tmp_path / "divider.net").write_text(DIVIDER, "utf-16")
     (tmp_path / "parts.csv").write_text("Part;Tolerance (%)\nR2;0\n")
     visit(page, f"{server.url}/receiver")
@@ -72,10 +69,10 @@ def test_own_netlist_with_edited_parts_and_its_link(server, browser, page, tmp_p
     expect(headline(page)).to_contain_text("-12.04 dB")
     expect(headline(page)).to_contain_text("u = 0.38 dB")
 
-    other = new_page(browser, plots=False)
-    visit(other, link)
-    expect(headline(other)).to_have_text(headline(page).inner_text())
-    expect(other.get_by_text("from earlier inputs")).to_have_count(0)
+    shown = headline(page).inner_text()
+    visit(page, link)
+    expect(headline(page)).to_have_text(shown)
+    expect(page.get_by_text("from earlier inputs")).to_have_count(0)
 
 
 def test_a_nonlinear_netlist_is_refused_and_can_be_mended(server, page, tmp_path):

@@ -67,8 +67,7 @@ def test_search_compare_annotate_export_delete_and_import(page, server, tmp_path
     expect(answer(page)).to_contain_text("Torque checked")
 
 
-@pytest.mark.plots
-def test_names_stay_text_in_pages_plots_reports_and_csv(page, server, tmp_path):
+def test_names_stay_text_in_pages_plots_reports_and_csv(browser, page, server, tmp_path):
     rows = "".join(f"{x},{a},{b}\n" for x, (a, b) in enumerate(zip(*synthetic_pair(64), strict=True), 1))
     file = SourceFile(name='<a href="/z">z</a> **f**.csv', data=f"f,[x](/y),=cmd\n{rows}".encode())
     spec = fsv.FsvSpec(
@@ -93,7 +92,7 @@ def test_names_stay_text_in_pages_plots_reports_and_csv(page, server, tmp_path):
     listing = downloaded(page, page.get_by_role("button", name="List as CSV")).decode("utf-8-sig")
     assert next(csv.DictReader(io.StringIO(listing)))["Name"] == "'" + HOSTILE
 
-    requests = []
+    page, requests = new_page(browser), []
     page.context.set_offline(True)
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "report.html").as_uri())
@@ -127,14 +126,16 @@ def test_a_hosted_visitor_sees_only_their_own_runs_under_a_path_prefix(browser, 
     assert RunLog().get(bobs[-32:]).parent == alices[-32:]
 
 
-def test_a_loopback_server_behind_a_proxy_lists_nothing_to_a_stranger(page, server):
+def test_a_loopback_server_behind_a_proxy_lists_nothing_to_a_stranger(browser, server):
+    page = new_page(browser)
     RunLog(server.home).save(compared(1))
     page.context.set_extra_http_headers({"X-Forwarded-Proto": "http"})
     page.goto(f"{server.url}/runs")
     expect(page.get_by_text("No runs yet")).to_be_visible()
 
 
-def test_a_result_that_cannot_be_saved_is_shown_and_can_be_downloaded(page, home):
+def test_a_result_that_cannot_be_saved_is_shown_and_can_be_downloaded(browser, home):
+    page = new_page(browser, plots=False)
     with Server(home, env={"UQCORE_HOME": str(home / "server.log" / "no folder")}) as server:
         visit(page, f"{server.url}/fsv")
         driver.press_run(page)

@@ -1,7 +1,6 @@
 """The upload widget, as a user meets it on the FSV page. The files are synthetic."""
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import choose, fill, headline, run, settle, unfold, upload, visit
@@ -14,7 +13,6 @@ def sidebar(page):
     return page.get_by_test_id("stSidebar")
 
 
-@pytest.mark.plots
 def test_an_ambiguous_file_is_settled_and_its_overrides_travel_with_the_link(server, page, tmp_path):
     measured, model = tmp_path / "measured.csv", tmp_path / "model.csv"
     rows = (f"{x / 1000:.3f};{y:.3f}".replace(".", ",") for x, y in zip(X, Y, strict=True))

@@ -8,6 +8,8 @@ from streamlit.testing.v1 import AppTest
 
 from uqcore._core.paths import DATA_FOLDER
 from uqcore.runs import RunLog
+from uqcore.runs._registry import PAGES, studies_of
+from uqcore.ui.examples import example_if_ready
 from uqcore.ui.navigation import script_of
 from uqcore.ui.server import ROUTER
 
@@ -85,6 +87,22 @@ def test_a_commands_link_shows_its_result_with_the_form_folded_and_unfolded(cli,
         assert texts([*app.error, *app.info]) == ""
         assert "Saved run" in texts(app.caption)
         assert texts(app.header) == run.headline
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_tab_of_every_view_opens_on_its_example_and_logs_nothing(name):
+    app = opened(name)
+    for study in studies_of(name):
+        app.session_state[f"view/{name}"] = study.name
+        for label in [tab.label for tab in finished(app).tabs]:
+            app.session_state[f"tabs/{study.name}"] = label
+            tab = labelled(finished(app).tabs, label)
+            assert tab.get("plotly_chart") or tab.table or tab.dataframe or tab.code
+            # A notice would mean that the untouched form does not give back the example's spec.
+            assert texts([*app.error, *app.info]) == ""
+        assert "Worked example" in texts(app.caption)
+        assert texts(app.header) == example_if_ready(study).result.headline()
+    assert RunLog().entries() == []
 
 
 def test_the_example_goes_once_the_inputs_are_no_longer_its_own():
