@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from uqcore._core.errors import InputError
-from uqcore.files._options import quoted
+from uqcore._core.phrases import quoted
 
 _INFINITE = ("∞", "inf", "infinite", "infinity", "oo", "¥")  # the Symbol font's ∞ is saved as ¥
 _ROOT = re.compile(r"(?:(\d+)\s*\*?\s*)?(?:√|sqrt|root)\s*\(?([\d.,]+)\)?", re.IGNORECASE)

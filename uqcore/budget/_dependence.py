@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import listed, quoted
 from uqcore._core.records import FloatArray
 from uqcore.budget._inputs import BudgetInput
 from uqcore.budget._spec import BudgetSpec
-from uqcore.files._options import listed, quoted
 
 Members = list[int]
 

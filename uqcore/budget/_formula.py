@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import quoted
 from uqcore._core.records import FloatArray
 from uqcore.budget._operations import NEGATIVE, OPERATORS, PHASES
 from uqcore.budget._parser import MAX_LENGTH, NAME, Parser, Step, computed, normalised
-from uqcore.files._options import quoted
 
 T = TypeVar("T")
 

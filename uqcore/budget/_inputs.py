@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import quoted
 from uqcore._core.records import Cloud, FloatArray, Input
 from uqcore.budget._parser import NAME, normalised
-from uqcore.files._options import choose, quoted
+from uqcore.files._options import choose
 from uqcore.stats import Distribution, Empirical, StudentT
 from uqcore.stats._shapes import BOUNDED, shape_named, shape_with
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import quoted
 from uqcore.budget._operations import ALIASES, CONSTANTS, FUNCTIONS, NEGATIVE, OPERATORS, Operation
-from uqcore.files._options import quoted
 
 NAME = re.compile(r"[^\W\d]\w*")
 MAX_LENGTH, _MAX_STEPS, _MAX_DEPTH, _MAX_EXPONENT = 10_000, 2_000, 40, 1_000

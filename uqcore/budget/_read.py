@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import quoted
 from uqcore._core.records import Cloud, SourceFile
 from uqcore._core.study import Result
 from uqcore.budget._sheet import fields_from_sheet
 from uqcore.budget._spec import BudgetSpec
 from uqcore.budget._toml import CloudFinder, fields_from_toml
-from uqcore.files._options import FileLike, opened, quoted
+from uqcore.files._options import FileLike, opened
 from uqcore.files._text import decode
 from uqcore.files._workbook import is_workbook
 from uqcore.files.clouds import read_cloud

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from uqcore._core.errors import InputError, TooLargeError, located
+from uqcore._core.phrases import listed, quoted
 from uqcore._core.records import SourceFile
 from uqcore.budget._cells import cell_value
 from uqcore.budget._headings import heading, without_k
@@ -15,7 +16,7 @@ from uqcore.budget._parser import normalised
 from uqcore.budget._spec import MAX_INPUTS
 from uqcore.budget._toml import CloudFinder, input_from
 from uqcore.files import Sheet, read_sheet
-from uqcore.files._options import listed, opened, quoted
+from uqcore.files._options import opened
 from uqcore.stats._shapes import BOUNDED, shape_named
 
 _EXPECTED = ("name", "symbol", "quantity", "source", "value", "distribution", "divisor", "uncertainty", "u")

@@ -7,11 +7,11 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from uqcore._core.errors import InputError, TooLargeError, located
+from uqcore._core.phrases import one_line, quoted
 from uqcore._core.records import Cloud, fields_of
 from uqcore.budget._inputs import BudgetInput
 from uqcore.budget._parser import suggestion
 from uqcore.budget._spec import MAX_INPUTS, BudgetSpec
-from uqcore.files._options import one_line, quoted
 
 CloudFinder = Callable[[str], Cloud]
 """Gives the cloud that a budget names."""

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from uqcore._core.phrases import quoted
 from uqcore._core.rounding import significant
 from uqcore.budget._dependence import Dependence, Members, names_of
 from uqcore.budget._inputs import BudgetInput
 from uqcore.budget._monte_carlo import Trials, without_variance
 from uqcore.budget._output import Output
 from uqcore.budget._spec import BudgetSpec
-from uqcore.files._options import quoted
 from uqcore.stats._first_order import numerical_tolerance
 
 _FEW_ROWS = 5_000

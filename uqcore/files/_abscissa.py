@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uqcore._core.phrases import quoted
 from uqcore._core.rounding import si
 from uqcore.files import _units
 from uqcore.files._columns import Column
 from uqcore.files._labels import Label, parse_label
-from uqcore.files._options import ReadOptions, Remarks, choose, quoted
+from uqcore.files._options import ReadOptions, Remarks, choose
 from uqcore.files._settings import Settings
 from uqcore.files._sweeps import Floats, restarts
 

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import counted, listed, quoted
 from uqcore.files._cells import Ints, Mask
 from uqcore.files._grid import NO_WORD, Dialect, Grid
 from uqcore.files._header import Header, Layout, find_header
-from uqcore.files._options import MAX_TRACES, Remarks, counted, listed, quoted
+from uqcore.files._options import MAX_TRACES, Remarks
 from uqcore.files._sweeps import Floats, Rows
 
 _MAX_BREAKS = 20_000

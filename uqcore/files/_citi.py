@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import counted, one_line, quoted
 from uqcore.files._labels import parse_label
-from uqcore.files._options import ReadOptions, Remarks, check_size, counted, one_line, quoted
+from uqcore.files._options import ReadOptions, Remarks, check_size
 from uqcore.files._sweeps import Floats, Series, axes, in_base_unit, polar, traces_of
 from uqcore.files._trace import Trace
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import quoted
 from uqcore.files import _units
 from uqcore.files._columns import Column
-from uqcore.files._options import ComplexForm, Remarks, quoted
+from uqcore.files._options import ComplexForm, Remarks
 from uqcore.files._sweeps import Series, polar
 
 

@@ -7,9 +7,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import quoted
 from uqcore.files._grid import NO_WORD, Dialect, Grid, scan
 from uqcore.files._numbers import parse_number
-from uqcore.files._options import SEPARATORS, ReadOptions, Remarks, quoted
+from uqcore.files._options import SEPARATORS, ReadOptions, Remarks
 
 _SAMPLE_LINES = 150
 _LONGEST_SAMPLE = 1500

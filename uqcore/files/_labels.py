@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from uqcore._core.phrases import one_line
 from uqcore.files import _units
-from uqcore.files._options import one_line
 
 
 def _word(alternatives: str, prefix: str = "(?!)") -> re.Pattern[str]:

@@ -4,13 +4,13 @@ import codecs
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
 from os import PathLike
 from typing import Any, Literal
 
 from pydantic import field_validator
 
 from uqcore._core.errors import InputError, TooLargeError, located
+from uqcore._core.phrases import listed, one_line, quoted
 from uqcore._core.records import Input, SourceFile
 
 MAX_POINTS = 2_000_000
@@ -107,22 +107,3 @@ def choose(selector: str | int, names: Iterable[str], what: str) -> int:
         return int(wanted) - 1
     listing = listed((f"{number} {quoted(name)}" for number, name in enumerate(choices, 1)), 20)
     raise InputError(f"there is no {what} {quoted(wanted)}. Choose by name or number: {listing}.")
-
-
-def one_line(text: str, limit: int = 120) -> str:
-    """A user's text made safe for a terminal: no control characters, and of bounded length."""
-    clean = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * limit]).split())
-    return clean if len(clean) <= limit else clean[: limit - 1] + "…"
-
-
-def quoted(text: str) -> str:
-    return f"'{one_line(text, 60)}'"
-
-
-def listed(items: Iterable[object], limit: int = 5) -> str:
-    shown = [str(item) for item in islice(items, limit + 1)]
-    return ", ".join(shown[:limit] + ["…"] * (len(shown) > limit))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

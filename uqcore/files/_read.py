@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, PlainValidator, model_validator
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import one_line, quoted
 from uqcore._core.records import FloatArray, Input, SourceFile
 from uqcore.files import _units
 from uqcore.files._citi import citi_traces, is_citi
-from uqcore.files._options import FileLike, ReadOptions, Remarks, check_size, one_line, opened, quoted
+from uqcore.files._options import FileLike, ReadOptions, Remarks, check_size, opened
 from uqcore.files._sweeps import Series, axes, in_base_unit, traces_of
 from uqcore.files._text import decode
 from uqcore.files._touchstone import is_touchstone, touchstone_traces

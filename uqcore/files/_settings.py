@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from uqcore._core.phrases import one_line
 from uqcore.files import _units
 from uqcore.files._grid import Dialect
 from uqcore.files._header import cells_of, uncommented
 from uqcore.files._numbers import is_number, parse_number
-from uqcore.files._options import one_line
 
 _KEYS = {
     "x unit": r"(x[-_ ]?(axis)?|horizontal|freq(uency)?|time|distance)[-_ ]?units?",

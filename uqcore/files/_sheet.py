@@ -9,9 +9,10 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import quoted
 from uqcore._core.records import Record
 from uqcore.files._numbers import NUMBER, is_number, parse_number
-from uqcore.files._options import FileLike, ReadOptions, opened, quoted
+from uqcore.files._options import FileLike, ReadOptions, opened
 from uqcore.files._text import decode
 from uqcore.files._workbook import is_workbook, sheets_of
 

@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import counted, one_line, quoted
 from uqcore.files._cells import CARTESIAN
 from uqcore.files._columns import Column, numbered, split_pair
 from uqcore.files._curves import curves_of
 from uqcore.files._grid import Dialect
 from uqcore.files._labels import Label
-from uqcore.files._options import ReadOptions, Remarks, check_size, counted, one_line, quoted
+from uqcore.files._options import ReadOptions, Remarks, check_size
 from uqcore.files._settings import Settings
 from uqcore.files._trace import Trace
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import counted, listed, quoted
 from uqcore._core.rounding import si
 from uqcore.files import _units
-from uqcore.files._options import Remarks, check_size, counted, listed, quoted
+from uqcore.files._options import Remarks, check_size
 from uqcore.files._trace import Trace
 
 Floats = NDArray[np.float64]

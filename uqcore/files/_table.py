@@ -5,12 +5,13 @@ from collections import Counter
 import numpy as np
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import counted, listed, one_line, quoted
 from uqcore.files._blocks import Block, Document, find_blocks
 from uqcore.files._columns import columns_of
 from uqcore.files._curves import Curves, curves_of, placeholders_last
 from uqcore.files._dialect import describe, read_grid
 from uqcore.files._header import Header, Layout
-from uqcore.files._options import ReadOptions, Remarks, check_size, counted, listed, one_line, quoted
+from uqcore.files._options import ReadOptions, Remarks, check_size
 from uqcore.files._repairs import repaired
 from uqcore.files._settings import Settings
 from uqcore.files._trace import Trace

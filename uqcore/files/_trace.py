@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from uqcore._core.errors import InputError
+from uqcore._core.phrases import counted, one_line, quoted
 from uqcore._core.records import ComplexArray, FloatArray, Record
 from uqcore._core.rounding import si
 from uqcore.files import _units
-from uqcore.files._options import choose, counted, one_line, quoted
+from uqcore.files._options import choose
 
 Quantity = Literal["db", "magnitude", "phase", "real", "imaginary"]
 

@@ -11,9 +11,10 @@ import re
 import numpy as np
 
 from uqcore._core.errors import InputError, TooLargeError
+from uqcore._core.phrases import one_line, quoted
 from uqcore._core.records import Cloud, FloatArray
 from uqcore.files._numbers import is_number, parse_number
-from uqcore.files._options import MAX_POINTS, FileLike, one_line, opened, quoted
+from uqcore.files._options import MAX_POINTS, FileLike, opened
 from uqcore.files._sheet import SPREADSHEET_ERROR
 from uqcore.files._text import decode
 from uqcore.files._workbook import is_workbook, sheets_of
