@@ -1,4 +1,5 @@
-from uqcore.ui.forms.mismatch import one_frequency, whole_calibration
+from uqcore.ui.forms.mismatch import one_frequency
+from uqcore.ui.forms.mismatch_sweep import whole_calibration
 from uqcore.ui.study_page import View, study_page
 
 QUICK_TRIALS = 1_000_000

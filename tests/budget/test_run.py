@@ -271,3 +271,10 @@ def test_a_value_is_rounded_even_if_its_interval_has_no_width():
 
 def test_no_effect_is_claimed_where_monte_carlo_finds_none():
     assert not run("x*y", x=normal(1), y=normal(0, 0)).warnings
+
+
+def test_a_value_left_out_is_named_where_it_is_not_simply_added():
+    a, blank = {"value": 2, "u": 0.1}, {"u": 0.1}
+    assert warns(run("a * b", a=a, b=blank), "No value is given for 'b', so 0 is taken")
+    assert not warns(run("a * b", a=a, b=blank | {"value": 0}), "No value")
+    assert not warns(run("a + b", a=a, b=blank), "No value")

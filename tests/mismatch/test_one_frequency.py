@@ -9,8 +9,6 @@ from pytest import approx
 from tests.mismatch.plain import EXPANDED, GAMMAS, MAGNITUDES, by_quadrature, talk
 from uqcore import Cancelled, InputError
 from uqcore.mismatch import MismatchSpec, Reflection, correction, figures, run
-from uqcore.mismatch._run import _summary
-from uqcore.stats import Moments, summarize
 
 NAMES = ("dut", "std", "source")
 QUICK = {"sampler": "sobol", "trials": 2**15}
@@ -140,14 +138,6 @@ def test_what_phase_gains_is_what_the_other_run_gives(result):
     assert blind.u_with_phase == approx(
         np.sqrt(np.mean([by_quadrature(s)[1] ** 2 for s in turned])), rel=2e-3
     )
-
-
-@pytest.mark.parametrize("probability", [0.5, 0.95, 0.9999])
-def test_intervals_from_the_tails_equal_those_of_a_full_sort(probability):
-    skewed = np.random.default_rng(1).gamma(3, size=200_001)
-    for trials in (skewed, np.sort(skewed)):
-        ours, full = _summary(trials, probability, Moments.of(trials)), summarize(trials, probability)
-        assert (ours.interval, ours.shortest) == (full.interval, full.shortest)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from tests.releases.record import document_of, json_keys, public_names
 from uqcore._core.tables import jsonable
-from uqcore.runs import RunLog, to_run_file
+from uqcore.runs import RunLog, replay, to_run_file
 from uqcore.runs._database import SCHEMA_VERSION
 from uqcore.runs._run_file import FORMAT_VERSION
 
@@ -20,6 +20,13 @@ each_release = pytest.mark.parametrize(
 
 def expected(folder):
     return json.loads(lzma.decompress((folder / "expected.json.xz").read_bytes()))
+
+
+def restored_log(folder, home):
+    home.mkdir()
+    log = RunLog(owner="visitor")
+    log.path.write_bytes(lzma.decompress((folder / "runs.duckdb.xz").read_bytes()))
+    return log
 
 
 def restricted(now, then):
@@ -43,16 +50,22 @@ def test_the_current_format_has_a_fixture():
 
 @each_release
 def test_the_database_opens_whole_and_takes_new_runs(folder, home, tmp_path):
-    home.mkdir()
-    log = RunLog(owner="visitor")
-    log.path.write_bytes(lzma.decompress((folder / "runs.duckdb.xz").read_bytes()))
-    stored = expected(folder)
+    log, stored = restored_log(folder, home), expected(folder)
     log.save(log.get(stored[0]["document"]["id"]).result)
     assert len(log.entries()) == len(stored) + 1
     for then in stored:
         run = log.get(then["document"]["id"])
         check_whole(run, then)
         RunLog(tmp_path).import_run(to_run_file(run))  # which also draws its texts, tables and figures
+
+
+@each_release
+def test_every_stored_run_still_replays(folder, home):
+    """A faster or tidier method must give the same numbers for the same seed."""
+    log = restored_log(folder, home)
+    for entry in log.entries():
+        again = replay(log.get(entry.id))
+        assert again.agrees, f"{entry.study}: {again.differences.to_text()}"
 
 
 @each_release

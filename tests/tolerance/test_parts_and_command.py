@@ -189,3 +189,10 @@ def test_a_workbooks_per_cent_format_is_not_taken_for_a_hundredth(tmp_path):
     assert tolerance_of("Tolerance (%)", 5) == tolerance_of("Tolerance (ratio)", 0.05) == 0.05
     assert tolerance_of("Tolerance (%)", 0.05, "0%") == tolerance_of("Tolerance", 0.05, "0%") == 0.05
     assert tolerance_of("Tolerance (%)", 0.05) == 0.0005
+
+
+def test_the_saved_parts_do_not_overwrite_the_netlist(cli, tmp_path):
+    netlist, text = tmp_path / "a.cir", "* divider\nV1 in 0 AC 1\nR1 in out 1k\nR2 out 0 1k\n.ac list 1k\n"
+    netlist.write_text(text)
+    assert "overwrite" in cli("tolerance", netlist, "--output", "out", "--save-parts", netlist).err
+    assert netlist.read_text() == text

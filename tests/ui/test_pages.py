@@ -151,12 +151,12 @@ def test_my_own_file_is_not_taken_for_the_users_before_an_upload():
 def test_synthetic_readings_are_named_until_the_last_is_replaced():
     app = opened("mismatch")
     labelled(app.toggle, "Calibration factor too").set_value(True)
-    assert "CF Std with its U" in texts(finished(app).warning)
+    assert "CF_Std with its U" in texts(finished(app).warning)
     labelled(app.number_input, "CF Std").set_value(0.95)
     readings = [widget.label for widget in app.text_input if widget.label.endswith("readings")]
     for label in readings[:-1]:
         labelled(app.text_input, label).set_value("1 1.001 1.002 1")
-    assert f"with yours: {readings[-1]}." in texts(finished(app).warning)
+    assert "with yours: M_Ref(Std) readings." in texts(finished(app).warning)
     labelled(app.text_input, readings[-1]).set_value("1 1.001 1.002 1")
     assert "synthetic" not in texts(finished(app).warning)
 

@@ -49,6 +49,11 @@ def axis(label: str, unit: str = "", *, log: bool = False, **settings: Any) -> d
     return {"title": {"text": plain(title)}, "automargin": True, "zeroline": False} | ticks | scale | settings
 
 
+def is_logarithmic(x: NDArray[np.float64]) -> bool:
+    """Whether most points of ascending `x` would crowd at the left of a linear axis."""
+    return bool(x[0] > 0 and np.median(x) < x[-1] / 5)
+
+
 def figure(
     title: str, x: dict[str, Any], y: dict[str, Any], *, note: str = "", height: int = 380
 ) -> go.Figure:

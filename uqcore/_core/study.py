@@ -65,6 +65,7 @@ class Study:
     """One kind of run. Its name is stored with each run: ``<page>`` or ``<page>.<part>``.
 
     `example` is what its page opens with; `printed_tables` are those that its command prints.
+    `stand_ins` warns of synthetic inputs in a spec that the page supplies besides the example's.
     """
 
     name: str
@@ -75,6 +76,7 @@ class Study:
     figures: Callable[[Any], "dict[str, Figure]"]
     example: Callable[[], Spec]
     printed_tables: tuple[str, ...] = ()
+    stand_ins: Callable[[Any], list[str]] = lambda spec: []
 
     @property
     def page(self) -> str:

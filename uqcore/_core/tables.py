@@ -50,6 +50,11 @@ class Table:
         return "\n".join([self.title, *lines, *([self.note] if self.note else [])])
 
 
+def csv_file(table: Table) -> bytes:
+    """With the byte-order mark that lets Excel read ± and Γ."""
+    return table.to_csv().encode("utf-8-sig")
+
+
 def _is_empty(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 

@@ -10,9 +10,9 @@ from uqcore._core.plots import BLUE, GREY, ORANGE, PURPLE, RED, add_band, add_li
 from uqcore._core.records import BoolArray, FloatArray
 from uqcore.adc._estimates import Deterministic, Estimate, MonteCarlo, relative
 from uqcore.adc._result import AdcResult
-from uqcore.adc._tables import percentages
 from uqcore.adc._words import SOURCES
 from uqcore.stats import Histogram
+from uqcore.stats._first_order import percent_shares
 
 _MAX_MARKS = 2000
 _MAX_MAP_SIDE = 300
@@ -219,5 +219,5 @@ def _shares(result: AdcResult) -> Figure:
     if result.spec.is_spectrum:
         bars.append(("The median cell", [share.median_u or 0.0 for share in result.shares], ORANGE))
     for name, sizes, colour in bars:
-        fig.add_bar(x=percentages(sizes), y=names, name=name, orientation="h", marker_color=colour)
+        fig.add_bar(x=percent_shares(sizes), y=names, name=name, orientation="h", marker_color=colour)
     return fig

@@ -8,6 +8,7 @@ from uqcore._core.rounding import rounded_to, significant
 from uqcore._core.tables import Table
 from uqcore.adc._estimates import TOLERANCE, Deterministic, Estimate, MonteCarlo, relative
 from uqcore.adc._words import SOURCES, place
+from uqcore.stats._first_order import percent_shares
 
 if TYPE_CHECKING:
     from uqcore.adc._result import AdcResult
@@ -93,24 +94,18 @@ def _cell_differences(result: "AdcResult", ds: Deterministic, mc: MonteCarlo) ->
     )
 
 
-def percentages(sizes: list[float]) -> list[float]:
-    """Shares of the sum of squares."""
-    total = sum(size**2 for size in sizes)
-    return [100 * size**2 / total if total else 0.0 for size in sizes]
-
-
 def _sources(result: "AdcResult") -> Table:
     shares, (name, unit) = result.shares, result.quantities[0]
     suffix = f" ({unit})" if unit else ""
     columns = {
         "Source": [SOURCES[share.source] for share in shares],
         f"u alone{suffix}": [significant(share.u) + " (rough)" * (not share.holds) for share in shares],
-        "Share (%)": [f"{each:.1f}" for each in percentages([share.u for share in shares])],
+        "Share (%)": [f"{each:.1f}" for each in percent_shares([share.u for share in shares])],
     }
     if result.spec.is_spectrum:
         medians = [share.median_u or 0.0 for share in shares]
         columns[f"Median u alone{suffix}"] = [significant(each) for each in medians]
-        columns["Share of the medians (%)"] = [f"{each:.1f}" for each in percentages(medians)]
+        columns["Share of the medians (%)"] = [f"{each:.1f}" for each in percent_shares(medians)]
         name = f"the magnitude at {place(result, result.leading)}, and of all cells"
     note = (
         "Each source alone, by two-stage DS, with the others at their means. "

@@ -13,8 +13,7 @@ from uqcore._core.study import Progress
 from uqcore.budget._sampler import Sampler
 from uqcore.budget._spec import BudgetSpec
 from uqcore.stats import Adaptive, Simulation, Summary, simulate
-from uqcore.stats._summary import summarize_sorted
-from uqcore.stats._threads import in_order
+from uqcore.stats._summary import sorted_on_threads, summarize_sorted
 
 Parts = dict[str, Callable[[Any], Any]]
 
@@ -96,16 +95,7 @@ def run_trials(
         raise InputError(
             "Some trials are too large to compute with. Check the formula and the uncertainties."
         )
-    return Trials(simulation, {name: _sorted(simulation.samples[name]) for name in parts}, failed)
-
-
-def _sorted(values: FloatArray) -> FloatArray:
-    """Each half on a thread of its own: sorting is the longest step after the trials."""
-    middle = values.size // 2
-    ordered = np.partition(values, middle)
-    halves = ordered[:middle], ordered[middle:]
-    list(in_order(lambda index: halves[index].sort(), 2, None))
-    return ordered
+    return Trials(simulation, {name: sorted_on_threads(simulation.samples[name]) for name in parts}, failed)
 
 
 def _not_finite(cause: str, share: float) -> InputError:

@@ -13,6 +13,7 @@ from uqcore.budget._cells import cell_value
 from uqcore.budget._headings import heading, without_k
 from uqcore.budget._inputs import BudgetInput
 from uqcore.budget._parser import normalised
+from uqcore.budget._rows import WIDTHS, is_heading_or_total, resolve_width, states_the_value
 from uqcore.budget._spec import MAX_INPUTS
 from uqcore.budget._toml import CloudFinder, input_from
 from uqcore.files import Sheet, read_sheet
@@ -21,8 +22,6 @@ from uqcore.stats._shapes import BOUNDED, shape_named
 
 _EXPECTED = ("name", "symbol", "quantity", "source", "value", "distribution", "divisor", "uncertainty", "u")
 _TEXTS = ("name", "description", "distribution", "unit", "group", "cloud", "column")
-_WIDTHS = ("u", "half_width", "expanded", "stated")
-_TOTAL = re.compile(r"(combined|expanded|total)(( \w+)? unc.*)?|u_?c ?(\(y\))?", re.IGNORECASE)
 _SETTING = re.compile(r"(model|formula|unit|probability)\s*[:=,;\t]+\s*(.*?)[,;\t]*", re.IGNORECASE)
 _UNIT = re.compile(r"dB\w*|%|ppm")
 _TWO_SIDED = re.compile(r"\+ ?([\d.,]+) ?/ ?[-−–] ?([\d.,]+)")
@@ -70,7 +69,7 @@ class _SheetReader:
     def _interpret_value(self) -> None:
         """Value may be the estimate or, as in M3003, what the divisor divides. Estimate is never that."""
         columns = self._columns
-        if "divisor" in columns and "value" in columns and not columns.keys() & set(_WIDTHS[1:]):
+        if "divisor" in columns and "value" in columns and not columns.keys() & set(WIDTHS[1:]):
             columns["stated"] = columns.pop("value")
             estimates = "" if "estimate" in columns else "; estimates are 0"
             self._notes.append(
@@ -81,12 +80,12 @@ class _SheetReader:
 
     def _check_columns(self) -> None:
         keys = self._columns.keys()
-        if not keys & {"name", "description"} or not keys & {*_WIDTHS, "readings", "cloud"}:
+        if not keys & {"name", "description"} or not keys & {*WIDTHS, "readings", "cloud"}:
             raise InputError(
                 "a budget table needs a column 'name' and one of 'u', 'half_width', 'expanded' or "
                 f"'readings'. It has {listed(map(quoted, self._sheet.columns), 10)}."
             )
-        units = {self._headings[self._columns[key]].unit for key in keys & {"value", *_WIDTHS}}
+        units = {self._headings[self._columns[key]].unit for key in keys & {"value", *WIDTHS}}
         if len(units - {""}) > 1 or ("value" in keys and len(units) > 1 and units & {"%", "ppm"}):
             raise InputError(
                 "the headings give values and uncertainties different units. Convert them to one."
@@ -99,7 +98,7 @@ class _SheetReader:
         skipped, result = [], None
         for line, row in zip(self._sheet.line_numbers, self._sheet.rows, strict=True):
             cells = {key: row[index] for key, index in self._columns.items() if row[index].strip("-–—")}
-            if _is_heading_or_total(cells):
+            if is_heading_or_total(cells):
                 skipped.append(line)
                 result = self._stated_result(cells, result)
                 continue
@@ -121,7 +120,7 @@ class _SheetReader:
         return fields | {"inputs": [each for each, _ in terms], "notes": self._notes}
 
     def _stated_result(self, cells: dict[str, str], otherwise: float | None) -> float | None:
-        if _is_result(cells) and not any(map(_TOTAL.fullmatch, _labels(cells))):
+        if states_the_value(cells):
             with suppress(InputError):
                 return self._sheet.number(cells.get("value", ""))
         return otherwise
@@ -142,12 +141,12 @@ class _SheetReader:
         """The heading's; or per cent, where every uncertainty has that sign and there are no estimates."""
         index = self._columns[key]
         cells = [row[index] for row in self._sheet.rows if row[index].strip("-–—")]
-        relative = key in _WIDTHS and "value" not in self._columns and {cell[-1] for cell in cells} == {"%"}
+        relative = key in WIDTHS and "value" not in self._columns and {cell[-1] for cell in cells} == {"%"}
         return self._headings[index].unit or "%" * relative
 
     def _unit_of_sum(self, terms: list[Term]) -> str:
         """Only the usual ones: brackets in a heading hold all sorts of remarks."""
-        keys = ["contribution", *(_WIDTHS if all(abs(slope) == 1 for _, slope in terms) else ())]
+        keys = ["contribution", *(WIDTHS if all(abs(slope) == 1 for _, slope in terms) else ())]
         units = (self._unit_of(key) for key in keys if key in self._columns)
         return next(filter(_UNIT.fullmatch, units), "")
 
@@ -200,7 +199,7 @@ class _SheetReader:
             fields.setdefault("description", label)
         self._take_stated_k(fields)
         sensitivity = fields.pop("sensitivity", 1.0)
-        _resolve_width(fields)
+        resolve_width(fields)
         each = input_from(name, fields, self._clouds)
         # The table's own results for a row show whether the row was understood.
         u = each.standard_uncertainty
@@ -253,22 +252,6 @@ class _SheetReader:
         return abs(ours - theirs) > max(0.05 * ours, last_digit / 2)
 
 
-def _labels(cells: dict[str, str]) -> list[str]:
-    return [cells[key] for key in ("name", "description") if key in cells]
-
-
-def _is_heading_or_total(cells: dict[str, str]) -> bool:
-    labels = _labels(cells)
-    if cells.keys() & {"sensitivity", "divisor", "readings", "cloud"}:
-        return [label.lower() for label in labels] == ["total"]
-    return cells.keys() <= {"description"} or any(map(_TOTAL.fullmatch, labels)) or _is_result(cells)
-
-
-def _is_result(cells: dict[str, str]) -> bool:
-    """As in EA-4/02: a value and the combined uncertainty, with nothing that an input would have."""
-    return "contribution" in cells and not cells.keys() & {*_WIDTHS, "distribution"}
-
-
 def _numbered(terms: list[Term]) -> list[Term]:
     """Two rows may both be called Mismatch where no formula names them."""
     counts, seen = Counter(each.name for each, _ in terms), Counter[str]()
@@ -280,30 +263,3 @@ def _numbered(terms: list[Term]) -> list[Term]:
             (each.replace(name=f"{each.name[:55]}_{seen[each.name]}") if repeated else each, slope)
         )
     return numbered
-
-
-def _resolve_width(fields: dict[str, Any]) -> None:
-    """Turn a stated uncertainty and its divisor into the keys of a budget file."""
-    shape = shape_named(fields.get("distribution", ""))
-    divisor = fields.pop("divisor", None)
-    key = next((key for key in ("stated", "half_width", "expanded") if key in fields), None)
-    if key is None and divisor not in (None, 1):
-        raise InputError("a divisor needs an uncertainty to divide, in a column other than 'u'.")
-    if key is None or (divisor is None and key != "stated" and "u" not in fields):
-        return
-    width, divisor = fields.pop(key), fields.pop("k", None) if divisor is None else divisor
-    natural = 1 / BOUNDED[shape]().u if shape in BOUNDED else math.nan
-    if divisor is None and "u" in fields and not (key == "half_width" and shape in BOUNDED):
-        return
-    if divisor is None and key != "half_width":
-        raise InputError("its uncertainty needs a divisor, or the heading 'u', 'half_width' or 'expanded'.")
-    if divisor is not None and divisor <= 0:
-        raise InputError("a divisor must be above 0.")
-    if key == "half_width" and not shape:
-        raise InputError("a half-width needs a distribution: rectangular, triangular or u-shaped.")
-    fields.pop("k", None)
-    fields.pop("u", None)  # the table's own, rounded, result of the same division
-    if shape in BOUNDED and (divisor is None or abs(divisor / natural - 1) < 0.02):
-        fields["half_width"] = width
-    else:
-        fields |= {"expanded": width, "k": divisor}

@@ -23,6 +23,7 @@ def about_inputs(spec: BudgetSpec, dependence: Dependence) -> Iterator[str]:
         yield "log is taken as the natural logarithm. For decibels write log10; to confirm, write ln."
     for each in spec.inputs:
         yield from _about_input(each)
+    yield from _about_missing_values(spec)
     alone = [block[0] for block in dependence.blocks if len(block) == 1 and spec.inputs[block[0]].readings]
     lengths = Counter(spec.inputs[index].sample.size for index in alone)
     if alike := [index for index in alone if lengths[spec.inputs[index].sample.size] > 1]:
@@ -53,6 +54,13 @@ def _about_input(each: BudgetInput) -> Iterator[str]:
             f"The cloud of {name} has only {distinct:,} different values, so its tails are coarse. More "
             "trials here cannot make up for that."
         )
+
+
+def _about_missing_values(spec: BudgetSpec) -> Iterator[str]:
+    """A correction that is added is usually 0. As a factor or a divisor, a 0 is more likely an oversight."""
+    blank = [i for i, each in enumerate(spec.inputs) if each.value is None and not each.sample.size]
+    if blank and not spec.formula.is_linear_in([True] * len(spec.inputs)):
+        yield f"No value is given for {names_of(spec, blank)}, so 0 is taken. To confirm that, write 0."
 
 
 def _about_block(spec: BudgetSpec, block: Members, from_data: bool) -> Iterator[str]:

@@ -9,6 +9,7 @@ from typer import Option
 from uqcore import InputError, SourceFile
 from uqcore._core.errors import located
 from uqcore._core.quantities import parse_amount
+from uqcore._core.tables import csv_file
 from uqcore.cli.output import check_destination, say, write_file
 from uqcore.cli.study import AsJson, Name, NoLog, Seed, execute
 
@@ -106,7 +107,7 @@ def command(
         check_destination(path, [table, dut, std, source])
     result, run = execute(spec, name=name, no_log=no_log, as_json=as_json)
     if certificate:
-        write_file(certificate, result.tables()["certificate"].to_csv().encode("utf-8-sig"))
+        write_file(certificate, csv_file(result.tables()["certificate"]))
     if cloud and (sample := result.cloud()):
         from uqcore.files.clouds import to_csv
 

@@ -9,7 +9,8 @@ from typer import Option
 
 from uqcore import InputError, SourceFile
 from uqcore._core.quantities import parse_amount, parse_si, scaled
-from uqcore.cli.output import write_file
+from uqcore._core.tables import csv_file
+from uqcore.cli.output import check_destination, write_file
 from uqcore.cli.study import AsJson, Name, NoLog, Seed, execute
 
 if TYPE_CHECKING:
@@ -106,10 +107,12 @@ def command(
             "target_u_db": target_u,
             "with_temperature": allocate_with_temperature,
         } | ({"grades": _grades(grades)} if grades else {})
+    if save_parts:
+        check_destination(save_parts, [netlist])
     result, _ = execute(ToleranceSpec.from_dict(fields), name=name, no_log=no_log, as_json=as_json)
     assert isinstance(result, ToleranceResult)
     if save_parts:
-        write_file(save_parts, parts_table(result.parts).to_csv().encode("utf-8-sig"))
+        write_file(save_parts, csv_file(parts_table(result.parts)))
 
 
 def _pairs(lists: list[str] | None, example: str) -> list[tuple[str, str]]:

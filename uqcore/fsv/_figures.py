@@ -21,9 +21,7 @@ _MAX_SHADED_STRETCHES = 250
 
 
 def x_axis(grid: Grid) -> dict[str, Any]:
-    """Logarithmic if the points are spaced that way."""
-    x = grid.x
-    return axis(grid.name, grid.unit, log=bool(x[0] > 0 and np.median(x) < 0.2 * x[-1]))
+    return axis(grid.name, grid.unit, log=plots.is_logarithmic(grid.x))
 
 
 def of_verdict(result: FsvResult) -> dict[str, Figure]:

@@ -15,18 +15,16 @@ from uqcore.mismatch._result import FirstOrder, MismatchResult, MonteCarlo
 from uqcore.mismatch._spec import MismatchSpec
 from uqcore.stats import (
     Histogram,
-    Moments,
     Normal,
     Summary,
     check_first_order,
     coverage_factor,
     simulate,
-    summarize,
 )
+from uqcore.stats._summary import BINNED_TRIALS, summarize_tails
 
 _CHUNK = 2**15  # also the rows of the cloud: a whole chunk is balanced, a part of one is not
 _DRAWN_POINTS = 2**10
-_BINNED_TRIALS = 2**17
 
 
 def run(spec: MismatchSpec, progress: Progress | None = None) -> MismatchResult:
@@ -45,7 +43,7 @@ def run(spec: MismatchSpec, progress: Progress | None = None) -> MismatchResult:
 
     kept = ("correction", "cf") if spec.calibration else ("correction",)
     done = simulate(model, trials=spec.trials, seed=spec.seed, chunk=_CHUNK, keep=kept, progress=progress)
-    summary = _summary(done.samples["correction"], spec.probability, done.moments["correction"])
+    summary = summarize_tails(done.samples["correction"], spec.probability, done.moments["correction"])
     u = _formulas.first_order_u(spec, parts)
     linear = FirstOrder(u=u, k=k, check=check_first_order(value, u, k, summary.interval))
     factor, probability = None, spec.probability
@@ -63,7 +61,7 @@ def run(spec: MismatchSpec, progress: Progress | None = None) -> MismatchResult:
             trials=done.trials,
             seconds=done.seconds,
             correction=summary,
-            cf_histogram=Histogram.of(done.samples["cf"][:_BINNED_TRIALS]) if factor else None,
+            cf_histogram=Histogram.of(done.samples["cf"][:BINNED_TRIALS]) if factor else None,
             sample=np.column_stack([done.samples[name][:_CHUNK] for name in kept]),
             constellation=_constellation(spec),
         ),
@@ -83,21 +81,6 @@ def run(spec: MismatchSpec, progress: Progress | None = None) -> MismatchResult:
             *(_long_tails(done.samples["cf"][:_CHUNK], factor.u) if factor else ()),
         ),
     )
-
-
-def _summary(trials: FloatArray, probability: float, moments: Moments) -> Summary:
-    """Intervals need only the two tails, and sorting all the trials costs as much as drawing them."""
-    if trials.size <= _BINNED_TRIALS:
-        return summarize(trials, probability, moments)
-    tail = trials.size - int(probability * trials.size + 0.5)
-    share = 1.2 * (1 - probability)
-    below, above = np.quantile(trials[:_CHUNK], (share, 1 - share))
-    low, high = np.sort(trials[trials <= below])[:tail], np.sort(trials[trials >= above])[-tail:]
-    if min(low.size, high.size) < tail:
-        return summarize(trials, probability, moments)
-    middle, shortest = (tail + 1) // 2 - 1, np.argmin(high - low)
-    summary = summarize(trials[:_BINNED_TRIALS], probability, moments)
-    return summary.replace(interval=(low[middle], high[middle]), shortest=(low[shortest], high[shortest]))
 
 
 def _gammas(spec: MismatchSpec, draws: Draws) -> list[ComplexArray]:

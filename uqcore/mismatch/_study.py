@@ -1,10 +1,11 @@
 """The mismatch studies, with their worked examples."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from uqcore._core.paths import DATA_FOLDER
 from uqcore._core.records import SourceFile
 from uqcore._core.study import Study
+from uqcore.mismatch._calibration import READINGS, Calibration, Reading
 from uqcore.mismatch._reflection import Reflection
 from uqcore.mismatch._result import MismatchResult
 from uqcore.mismatch._run import run
@@ -39,6 +40,30 @@ def _synthetic_calibration() -> SweepSpec:
     return SweepSpec(table=SourceFile.from_path(DATA_FOLDER / "mismatch" / "synthetic-calibration.csv"))
 
 
+def synthetic_readings() -> Calibration:
+    """What stands in for the certificate and the readings until the user gives them."""
+    readings: dict[str, Any] = {
+        "dut": (0.9012, 0.9025, 0.9019, 0.9031),
+        "reference_dut": (0.9987, 0.9993, 1.0002, 1.0006),
+        "std": (0.9431, 0.9419, 0.9440, 0.9428),
+        "reference_std": (1.0004, 0.9998, 1.0009, 0.9995),
+    }
+    readings = {name: Reading(values=values, unit="mW") for name, values in readings.items()}
+    return Calibration(cf_std=0.964, cf_std_expanded=0.012, **readings)
+
+
+def _stand_ins(spec: MismatchSpec) -> list[str]:
+    entered, synthetic = spec.calibration, synthetic_readings()
+    if entered is None:
+        return []
+    certificates = [(each.cf_std, each.cf_std_expanded) for each in (entered, synthetic)]
+    left = ["CF_Std with its U"] if certificates[0] == certificates[1] else []
+    for name, label in READINGS.items():
+        if getattr(entered, name).values == getattr(synthetic, name).values:
+            left.append(f"{label} readings")
+    return [f"Replace these synthetic starting values with yours: {', '.join(left)}."] if left else []
+
+
 STUDIES = (
     Study(
         "mismatch",
@@ -49,6 +74,7 @@ STUDIES = (
         figures,
         _at_23_gigahertz,
         ("budget", "methods", "contributions"),
+        _stand_ins,
     ),
     Study(
         "mismatch.sweep",

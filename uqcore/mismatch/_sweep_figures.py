@@ -32,9 +32,7 @@ def of(result: SweepResult) -> dict[str, go.Figure]:
 
 
 def _over_frequency(result: SweepResult, title: str, label: str) -> go.Figure:
-    frequency = result.frequency
-    # A logarithmic axis only where most points would otherwise crowd at the left.
-    log = bool(frequency[0] > 0 and frequency[frequency.size // 2] < frequency[-1] / 8)
+    log = plots.is_logarithmic(result.frequency)
     return plots.figure(title, plots.axis("Frequency", "Hz", log=log), plots.axis(label))
 
 

@@ -8,6 +8,7 @@ from uqcore.mismatch._calibration import Coverage
 from uqcore.mismatch._factor import AGREEMENT, TERMS, Factor
 from uqcore.mismatch._formulas import SHARES
 from uqcore.mismatch._reflection import LABELS, meaning
+from uqcore.stats._first_order import percent_shares
 
 if TYPE_CHECKING:
     from uqcore.mismatch._result import MismatchResult
@@ -32,9 +33,7 @@ def coverage_rule(rule: Coverage) -> str:
 
 
 def shares(parts: dict[str, float]) -> dict[str, float]:
-    """Each standard uncertainty's share of the variance, in per cent."""
-    total = sum(u * u for u in parts.values())
-    return {name: 100 * u * u / total if total else 0.0 for name, u in parts.items()}
+    return dict(zip(parts, percent_shares(parts.values()), strict=True))
 
 
 def largest(parts: dict[str, float], labels: dict[str, str]) -> str:

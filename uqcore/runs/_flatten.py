@@ -48,4 +48,8 @@ def describe(value: Any) -> str:
 
 def inputs_table(spec: Spec) -> Table:
     rows = [(path, text) for path, value in leaves(spec) if (text := describe(value))]
-    return Table.from_rows("Inputs", ("Input", "Value"), rows)
+    note = (
+        "Under their names in the Python library. Unless a name gives a unit, ratios are plain "
+        "(0.001 is 0.1 %), frequencies are in Hz and angles in degrees."
+    )
+    return Table.from_rows("Inputs", ("Input", "Value"), rows, note)

@@ -6,8 +6,9 @@ from html import escape
 from math import ceil
 from typing import TYPE_CHECKING
 
-from uqcore._core.tables import Table, cell_text
+from uqcore._core.tables import Table, cell_text, csv_file
 from uqcore.runs._flatten import inputs_table
+from uqcore.runs._leftovers import leftover_warnings
 from uqcore.runs._registry import PAGES, study_named
 from uqcore.runs._run import Run
 
@@ -50,14 +51,16 @@ def report(run: Run) -> str:
     result, study = run.result, study_named(run.study)
     title = run.name or PAGES[run.page].title
     origin = ["UQ Workbench", *dict.fromkeys([PAGES[run.page].label, study.title])]
-    if result.spec == study.example():
+    example = study.example()
+    if result.spec == example:
         origin.append("The worked example")
+    warnings = (*leftover_warnings(result.spec, example), *result.warnings)
     body = [
         _tag("h1", title),
         _tag("p", " · ".join(origin), "note"),
         _tag("p", result.headline(), "answer"),
         *_paragraphs(result.summary()),
-        *_paragraphs((f"Warning: {warning}" for warning in result.warnings), "warning"),
+        *_paragraphs((f"Warning: {warning}" for warning in warnings), "warning"),
         *_paragraphs([f"Note: {run.note}"] if run.note else []),
         _table(identity_table(run), "pairs"),
         _tag("h2", "Method"),
@@ -111,7 +114,7 @@ def _table(table: Table, style: str = "", *, complete: bool = False) -> str:
     note = table.note
     if shown < len(table):
         note += f" The first {shown} of {len(table):,} rows; the CSV in this file has them all."
-    csv = "data:text/csv;base64," + b64encode(table.to_csv().encode("utf-8-sig")).decode()
+    csv = "data:text/csv;base64," + b64encode(csv_file(table)).decode()
     return (
         f"{_tag('h3', table.title)}{grids}"
         f'<p class="note">{escape(note)} <a download="table.csv" href="{csv}">CSV</a></p>'

@@ -1,6 +1,7 @@
 """The GUM's first-order framework, and its check against Monte Carlo."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,12 @@ MANY_DOF = 10_000
 def numerical_tolerance(u: float, digits: int = 2) -> float:
     """Half a unit in the last of `digits` significant digits of `u` (JCGM 101 §7.9.2)."""
     return 0.5 * 10.0 ** last_place(u, digits) if u > 0 else 0.0
+
+
+def percent_shares(sizes: Collection[float]) -> list[float]:
+    """Each independent standard uncertainty's share of the variance."""
+    total = sum(u * u for u in sizes)
+    return [100 * u * u / total if total else 0.0 for u in sizes]
 
 
 def effective_dof(contributions: ArrayLike, dofs: ArrayLike) -> float:

@@ -8,8 +8,13 @@ from numpy.typing import ArrayLike
 from uqcore._core.errors import InputError
 from uqcore._core.records import FloatArray, Record
 from uqcore.stats._moments import Moments
+from uqcore.stats._threads import in_order
+
+BINNED_TRIALS = 2**17
+"""Enough for a smooth histogram."""
 
 _BINS = 80
+_PILOT_TRIALS = 2**15
 
 
 class Histogram(Record):
@@ -51,10 +56,16 @@ def _covered(size: int, probability: float) -> int:
     return min(int(probability * size + 0.5), size - 1)
 
 
+def symmetric_ranks(size: int, probability: float) -> tuple[int, int]:
+    """Where the ends of the probabilistically symmetric interval stand among `size` sorted trials."""
+    covered = _covered(size, probability)
+    start = (size - covered + 1) // 2 - 1
+    return start, start + covered
+
+
 def symmetric_interval(ordered: FloatArray, probability: float) -> tuple[float, float]:
-    covered = _covered(ordered.size, probability)
-    start = (ordered.size - covered + 1) // 2 - 1
-    return float(ordered[start]), float(ordered[start + covered])
+    low, high = symmetric_ranks(ordered.size, probability)
+    return float(ordered[low]), float(ordered[high])
 
 
 def summarize(samples: ArrayLike, probability: float = 0.95, moments: Moments | None = None) -> Summary:
@@ -78,3 +89,29 @@ def summarize_sorted(ordered: FloatArray, probability: float, moments: Moments |
         shortest=(float(ordered[start]), float(ordered[start + covered])),
         histogram=Histogram._of_sorted(ordered, _BINS),
     )
+
+
+def summarize_tails(trials: FloatArray, probability: float, moments: Moments) -> Summary:
+    """The intervals of `summarize` from the two tails alone, and a histogram of the first trials.
+
+    For a quick model, sorting all the trials costs as much as drawing them.
+    """
+    if trials.size <= BINNED_TRIALS:
+        return summarize(trials, probability, moments)
+    tail, share = trials.size - _covered(trials.size, probability), 1.2 * (1 - probability)
+    below, above = np.quantile(trials[:_PILOT_TRIALS], (share, 1 - share))
+    low, high = np.sort(trials[trials <= below])[:tail], np.sort(trials[trials >= above])[-tail:]
+    if min(low.size, high.size) < tail:
+        return summarize(trials, probability, moments)
+    middle, shortest = symmetric_ranks(trials.size, probability)[0], np.argmin(high - low)
+    summary = summarize(trials[:BINNED_TRIALS], probability, moments)
+    return summary.replace(interval=(low[middle], high[middle]), shortest=(low[shortest], high[shortest]))
+
+
+def sorted_on_threads(values: FloatArray) -> FloatArray:
+    """Each half on a thread of its own."""
+    middle = values.size // 2
+    ordered = np.partition(values, middle)
+    halves = ordered[:middle], ordered[middle:]
+    list(in_order(lambda index: halves[index].sort(), 2, None))
+    return ordered

@@ -57,12 +57,8 @@ def of(result: ToleranceResult) -> dict[str, Figure]:
     return found
 
 
-def _is_logarithmic(frequency: FloatArray) -> bool:
-    return bool(frequency[0] > 0 and np.median(frequency) < 0.3 * frequency[-1])
-
-
 def _frequency_axis(result: ToleranceResult) -> dict[str, Any]:
-    logarithmic = _is_logarithmic(result.frequency)
+    logarithmic = plots.is_logarithmic(result.frequency)
     decades = {"dtick": 1} if logarithmic and 100 < result.frequency[-1] / result.frequency[0] < 1e8 else {}
     return axis("Frequency", "Hz", log=logarithmic, **decades)
 

@@ -11,6 +11,7 @@ from uqcore._core.errors import InputError
 from uqcore._core.records import FloatArray, Record
 from uqcore._core.study import Progress
 from uqcore.stats import Normal, Rectangular, Summary, Triangular, simulate, summarize, unit_points
+from uqcore.stats._summary import symmetric_ranks
 from uqcore.tolerance._model import Model
 from uqcore.tolerance._parts import PartData
 from uqcore.tolerance._spec import ToleranceSpec
@@ -192,10 +193,7 @@ def spread(
 def _band(changes: FloatArray, probability: float) -> FloatArray:
     ordered = np.ascontiguousarray(changes.T)
     ordered.sort(axis=1)
-    count = ordered.shape[1]
-    covered = min(int(probability * count + 0.5), count - 1)
-    start = (count - covered + 1) // 2 - 1
-    return ordered[:, [start, start + covered]].T
+    return ordered[:, symmetric_ranks(len(changes), probability)].T
 
 
 def variance_shares(model: Model, variation: Variation, progress: Progress) -> Shares:

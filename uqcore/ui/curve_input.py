@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from uqcore import InputError, SourceFile
@@ -171,8 +170,7 @@ def _overrides(form: Form, file: SourceFile, start: ReadOptions) -> ReadOptions:
 
 def _show_plot(form: Form, trace: Trace) -> None:
     x = trace.x
-    logarithmic = bool(x[0] > 0 and x[-1] / 100 > x[0] and np.median(x) < x[-1] / 10)
-    x_axis = plots.axis(trace.x_name, trace.x_unit, log=logarithmic, nticks=4, tickangle=0)
+    x_axis = plots.axis(trace.x_name, trace.x_unit, log=plots.is_logarithmic(x), nticks=4, tickangle=0)
     figure = plots.figure(
         "", x_axis, plots.axis("", trace.y_unit, title={"text": plots.plain(trace.y_unit)}), height=190
     )

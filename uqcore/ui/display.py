@@ -11,7 +11,7 @@ import streamlit as st
 
 from uqcore import Result, Table
 from uqcore._core.records import Spec
-from uqcore._core.tables import cell_text
+from uqcore._core.tables import cell_text, csv_file
 from uqcore.runs import Run, report, to_run_file
 from uqcore.runs._flatten import inputs_table
 from uqcore.runs._registry import study_for
@@ -180,10 +180,9 @@ def show_table(table: Table, key: str) -> None:
     """A table with its title, note and CSV download; `key` is also the file's name."""
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown(f"**{escaped(table.title)}**", width="content")
-        # The byte-order mark lets Excel read ± and Γ.
         download(
             "CSV",
-            lambda: table.to_csv().encode("utf-8-sig"),
+            lambda: csv_file(table),
             f"{key}.csv",
             "text/csv",
             key=f"csv-{key}",

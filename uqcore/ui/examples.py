@@ -1,11 +1,10 @@
-"""The worked examples that pages open with, and keeping them apart from the user's own data."""
+"""The worked examples that pages open with."""
 
 import streamlit as st
 
-from uqcore import InputError, SourceFile
+from uqcore import InputError
 from uqcore._core.records import Spec
 from uqcore._core.study import Study
-from uqcore.runs._flatten import leaves
 from uqcore.runs._registry import study_named
 from uqcore.ui.display import Shown
 from uqcore.ui.jobs import QUEUE, Job
@@ -41,16 +40,3 @@ def example_or_progress(study: Study) -> Shown | None:
         _job.clear(study.name)
         raise InputError(failure(job))
     return job.value
-
-
-def mixed_files_cautions(study: Study, spec: Spec) -> list[str]:
-    """Someone who has replaced one of the example's files may not see that another is still in use."""
-    files, examples = _files(spec), _files(example_spec(study.name))
-    left = [file.name for file in files if file in examples]
-    if len(left) in (0, len(files)):
-        return []
-    return [f"Your data is mixed with the worked example's. Still in use: {', '.join(dict.fromkeys(left))}."]
-
-
-def _files(spec: Spec) -> list[SourceFile]:
-    return [value for _, value in leaves(spec) if isinstance(value, SourceFile)]

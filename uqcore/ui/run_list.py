@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from uqcore import Table, UqError
+from uqcore._core.tables import csv_file
 from uqcore.runs import RunEntry, RunLog, compare, replay
 from uqcore.runs._registry import PAGES
 from uqcore.runs._run import MAX_NAME, MAX_NOTE
@@ -71,7 +72,7 @@ def show_runs(log: RunLog, search: str, study: str) -> None:
 def _as_csv(entries: list[RunEntry]) -> bytes:
     rows = [(run.id, run.created_text, run.study, run.name, run.note, run.headline) for run in entries]
     table = Table.from_rows("Runs", ("Id", "Made", "Study", "Name", "Note", "Result"), rows)
-    return table.to_csv().encode("utf-8-sig")
+    return csv_file(table)
 
 
 def _title(entry: RunEntry) -> str:

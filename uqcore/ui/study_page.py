@@ -1,29 +1,24 @@
 """The page that every study shares: inputs in the sidebar, the answer first, and a link to each run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from uqcore import Cancelled, InputError, Progress, StorageError, UqError
 from uqcore._core.records import Spec
 from uqcore._core.study import Study
-from uqcore.runs import Run, RunLog
+from uqcore.runs._leftovers import leftover_warnings
 from uqcore.runs._registry import PAGES, study_named
 from uqcore.runs._run import MAX_NAME
+from uqcore.ui.address import open_link, put_in_address, refresh_saved_runs
 from uqcore.ui.display import Sections, Shown, show_answer, show_sections
-from uqcore.ui.examples import example_if_ready, example_or_progress, example_spec, mixed_files_cautions
+from uqcore.ui.examples import example_if_ready, example_or_progress, example_spec
 from uqcore.ui.form import Form
-from uqcore.ui.jobs import QUEUE, Job
-from uqcore.ui.navigation import script_of
-from uqcore.ui.progress import failure, start_job, watch
+from uqcore.ui.progress import watch
 from uqcore.ui.text import escaped, show_error, show_warning
-from uqcore.ui.visitor import visible_log
+from uqcore.ui.view_state import ViewState, state_of
 
-_QUICK = "Quick result, not saved. Press Run for the whole study and its link."
-_PATIENT_SECONDS = 1.5
 _FADED = "<style>.st-key-answer, .st-key-detail { opacity: .55 }</style>"
 
 
@@ -42,38 +37,22 @@ class View:
     preview: Callable[[Any], Spec | None] | None = None
 
 
-@dataclass
-class _State:
-    """One view in one browser tab. A new `generation` gives the widgets new keys, which resets them."""
-
-    start: Spec
-    shown: Shown | None = None
-    generation: int = 0
-    parent: str | None = None
-    job: Job | None = None
-    job_spec: Spec | None = None
-    error: str = ""
-    preview_job: Job | None = None
-    preview_spec: Spec | None = None
-    drawn: bool = False
-
-
 def study_page(*views: View) -> None:
     studies = {view.study: study_named(view.study) for view in views}
     page = studies[views[0].study].page
     top = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
     top.title(PAGES[page].title, anchor=False, help=PAGES[page].purpose, width="content")
-    _open_link(page)
+    open_link(page)
     with top:
         view = _chosen_view(page, views, studies)
     study = studies[view.study]
-    state = _state_of(study)
+    state = state_of(study)
     if st.session_state["just arrived"]:
-        _refresh_saved_runs(studies.values())
+        refresh_saved_runs(studies.values())
     _show_view(view, study, state)
 
 
-def _show_view(view: View, study: Study, state: _State) -> None:
+def _show_view(view: View, study: Study, state: ViewState) -> None:
     bar, notices, answer = (st.container() for _ in range(3))
     wide, detail = st.container(key="wide"), st.container(key="detail")
 
@@ -91,8 +70,8 @@ def _show_view(view: View, study: Study, state: _State) -> None:
     if form.problems:
         spec = None
     with bar:
-        _show_run_bar(form, study, state, spec)
-    _collect(state)
+        _show_run_bar(form, state, spec)
+    state.collect()
     with notices:
         shown = _to_show(view, study, state, spec, form)
         if early and shown is not early:
@@ -101,70 +80,13 @@ def _show_view(view: View, study: Study, state: _State) -> None:
         _show_notices(study, state, spec, form, stale=stale)
         if not (shown or state.job or form.problems) and spec not in (state.start, state.job_spec):
             st.info("Press Run to compute the result for these inputs.", icon=":material/play_arrow:")
-    _put_in_address(study.page, shown.run.id if shown and shown.run else None)
+    put_in_address(study.page, shown.run.id if shown and shown.run else None)
     if shown and not early:
         with answer:
             show_answer(shown, example_spec(study.name))
     if shown:
         with detail:
             show_sections(shown, view.sections)
-
-
-def _state_of(study: Study) -> _State:
-    key = f"state/{study.name}"
-    if key not in st.session_state:
-        st.session_state[key] = _State(example_spec(study.name))
-    return st.session_state[key]
-
-
-def _restart(study: Study, run: Run | None) -> None:
-    """Show a run, or the example, with its inputs in the form."""
-    earlier = st.session_state.get(f"state/{study.name}")
-    st.session_state[f"state/{study.name}"] = _State(
-        start=run.result.spec if run else example_spec(study.name),
-        shown=Shown(run.result, run) if run else None,
-        generation=earlier.generation + 1 if earlier else 0,
-        parent=run.id if run else None,
-    )
-
-
-def _open_link(page: str) -> None:
-    run_id = st.query_params.get("run")
-    already_open = run_id == st.session_state.get(f"address/{page}") and not st.session_state["just arrived"]
-    if run_id is None or already_open:
-        return
-    try:
-        run = RunLog().get(run_id.strip())
-    except UqError as error:
-        # No example here: it could be taken for the linked result.
-        show_error(str(error))
-        st.button("Go on without it", on_click=st.query_params.clear)
-        st.stop()
-    if run.page != page:
-        st.switch_page(script_of(run.page), query_params={"run": run.id})
-    _restart(study_named(run.study), run)
-    st.session_state[f"view/{page}"] = run.study
-    st.session_state[f"address/{page}"] = run_id
-
-
-def _refresh_saved_runs(studies: Iterable[Study]) -> None:
-    """They may have been renamed or deleted while another page was open."""
-    for study in studies:
-        state = st.session_state.get(f"state/{study.name}")
-        if state and state.shown and state.shown.run and state.shown.run.id != st.query_params.get("run"):
-            try:
-                state.shown = Shown(state.shown.result, RunLog().get(state.shown.run.id))
-            except UqError as error:
-                state.shown = Shown(state.shown.result, not_saved=f"This result has no link now. {error}")
-
-
-def _put_in_address(page: str, run_id: str | None) -> None:
-    """The browser's address is the link of what is on the page, and of nothing else."""
-    st.session_state[f"address/{page}"] = run_id
-    if run_id is None:
-        st.query_params.pop("run", None)
-    elif st.query_params.get("run") != run_id:
-        st.query_params["run"] = run_id
 
 
 def _chosen_view(page: str, views: tuple[View, ...], studies: dict[str, Study]) -> View:
@@ -183,7 +105,7 @@ def _chosen_view(page: str, views: tuple[View, ...], studies: dict[str, Study]) 
     return next(view for view in views if view.study == name)
 
 
-def _show_run_bar(form: Form, study: Study, state: _State, spec: Spec | None) -> None:
+def _show_run_bar(form: Form, state: ViewState, spec: Spec | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(
             "Run",
@@ -203,62 +125,18 @@ def _show_run_bar(form: Form, study: Study, state: _State, spec: Spec | None) ->
             type="tertiary",
             icon=":material/restart_alt:",
             help="Back to the worked example. Saved runs stay in the log.",
-            on_click=_reset,
-            args=(study, state),
+            on_click=state.reset,
         )
     if pressed and spec is not None:
-        _cancel(state)
-        state.error = ""
-        state.job_spec = spec
-        try:
-            state.job = start_job(partial(_run_and_save, study, spec, visible_log(), name, state.parent))
-        except UqError as error:
-            state.error = str(error)
+        state.run(spec, name)
 
 
-def _cancel(state: _State) -> None:
-    if state.job:
-        QUEUE.cancel(state.job)
-    state.job = None
-    _cancel_preview(state)
-
-
-def _reset(study: Study, state: _State) -> None:
-    _cancel(state)
-    _restart(study, None)
-
-
-def _run_and_save(
-    study: Study, spec: Spec, log: RunLog, name: str, parent: str | None, progress: Progress
-) -> Shown:
-    result = study.run(spec, progress)
-    progress(1.0, "Saving")
-    try:
-        return Shown(result, log.save(result, name=name, parent=parent))
-    except StorageError as error:
-        return Shown(result, not_saved=f"This result was not saved, so it has no link. {error}")
-
-
-def _collect(state: _State) -> None:
-    job = state.job
-    if job is None or not job.done.is_set():
-        return
-    state.job = None
-    if job.error is None:
-        state.shown = job.value
-    elif isinstance(job.error, Cancelled):
-        state.job_spec = None
-        st.toast("Cancelled. Nothing was saved.")
-    else:
-        state.error = failure(job)
-
-
-def _to_show(view: View, study: Study, state: _State, spec: Spec | None, form: Form) -> Shown | None:
+def _to_show(view: View, study: Study, state: ViewState, spec: Spec | None, form: Form) -> Shown | None:
     last_spec = state.shown.result.spec if state.shown else state.start
     if view.preview and spec is not None and spec != last_spec:
         with form.checking():
             if (quick := view.preview(spec)) is not None:
-                return _previewed(study, quick, state, may_start=not state.job or spec != state.job_spec)
+                return state.preview(quick, may_start=not state.job or spec != state.job_spec)
     if state.shown:
         return state.shown
     # Beside other inputs or an error, the example's numbers could be taken for the user's own.
@@ -266,34 +144,11 @@ def _to_show(view: View, study: Study, state: _State, spec: Spec | None, form: F
     return example_or_progress(study) if untouched else None
 
 
-def _previewed(study: Study, spec: Spec, state: _State, *, may_start: bool) -> Shown | None:
-    """Through the queue like any job, since a quick study of huge files is still heavy."""
-    if state.preview_job is None or state.preview_spec != spec:
-        _cancel_preview(state)
-        if not may_start:
-            return None
-        job = start_job(lambda progress: Shown(study.run(spec, progress), status=_QUICK))
-        state.preview_job, state.preview_spec = job, spec
-    job = state.preview_job
-    if not job.done.wait(_PATIENT_SECONDS):
-        watch(job, cancellable=False)
-        return None
-    if job.error:
-        raise InputError(failure(job))
-    return job.value
-
-
-def _cancel_preview(state: _State) -> None:
-    if state.preview_job and not state.preview_job.done.is_set():
-        QUEUE.cancel(state.preview_job)
-        state.preview_job = None
-
-
-def _show_notices(study: Study, state: _State, spec: Spec | None, form: Form, *, stale: bool) -> None:
+def _show_notices(study: Study, state: ViewState, spec: Spec | None, form: Form, *, stale: bool) -> None:
     failed = [state.error] if state.error and spec == state.job_spec else []
     problems = dict.fromkeys([*form.problems, *failed])
     if spec is not None:  # first, since an example's file is often the cause of the error
-        for caution in (*mixed_files_cautions(study, spec), *form.cautions):
+        for caution in (*leftover_warnings(spec, example_spec(study.name)), *form.cautions):
             show_warning(caution)
     for problem in problems:
         show_error(problem)

@@ -1,11 +1,9 @@
 """The inputs of the ADC page."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, TypeVar, get_args
 
 from uqcore import InputError
-from uqcore._core.paths import DATA_FOLDER
 from uqcore.adc import (
     AdcSpec,
     Captured,
@@ -18,8 +16,8 @@ from uqcore.adc import (
     TableSpec,
 )
 from uqcore.adc._spec import Acquisition, Coding, Converter, Estimator, Signal, Window
+from uqcore.adc._study import synthetic_capture
 from uqcore.adc._words import SOURCES
-from uqcore.files import CurveSource
 from uqcore.stats import Distribution, Empirical, Normal, Rectangular, StudentT, Triangular, UShaped
 from uqcore.ui.curve_input import curve_input
 from uqcore.ui.form import Form
@@ -134,14 +132,9 @@ def _record_and_bits(form: Form, start: Acquisition) -> dict[str, Any]:
     }
 
 
-@cache
-def _sample_capture() -> CurveSource:
-    return CurveSource.from_path(DATA_FOLDER / "adc" / "synthetic-scope.csv")
-
-
 def _example(kind: str) -> Signal:
     if kind == "captured":
-        return Captured(source=_sample_capture())
+        return Captured(source=synthetic_capture())
     return Sine(cycles=73) if kind == "sine" else Chirps() if kind == "chirps" else Multitone()
 
 
@@ -172,8 +165,6 @@ def _captured(form: Form, start: Captured) -> Captured:
     source = curve_input(
         form, "Waveform", start.source, help="CSV, text or xlsx, as the instrument wrote it."
     )
-    if source.file == _sample_capture().file:
-        form.cautions.append("This waveform is a synthetic example. Upload yours in the sidebar.")
     codes = form.switch(
         "The values are", {False: "Volts", True: "Codes"}, start.codes, help="Volts, or any other unit."
     )

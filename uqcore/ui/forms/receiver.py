@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -11,18 +11,14 @@ from uqcore import InputError, SourceFile
 from uqcore._core.quantities import scaled
 from uqcore.files._text import decode
 from uqcore.files.netlist import Netlist, read_netlist
-from uqcore.files.netlist._circuit import GROUND, key_of
-from uqcore.tolerance import Allocation, ByKind, Grade, Part, ThermalLife, ToleranceSpec
-from uqcore.tolerance._model import output_nodes, tabled_parts
-from uqcore.tolerance._parts import PartData, edited, held_exact
-from uqcore.tolerance._parts_file import COLUMNS, parts_table, shown
-from uqcore.tolerance._spec import Shape
+from uqcore.files.netlist._circuit import GROUND
+from uqcore.tolerance import Allocation, ByKind, Grade, ThermalLife, ToleranceSpec
+from uqcore.tolerance._model import output_nodes
 from uqcore.tolerance._words import TEMPERATURE_MODELS
-from uqcore.ui.display import download
 from uqcore.ui.form import Form
+from uqcore.ui.forms.receiver_parts import SHAPES, parts_file_input, parts_input
 
 _KINDS = {"R": "Resistors", "L": "Inductors", "C": "Capacitors"}
-_SHAPES = {name: name.capitalize() for name in get_args(Shape)}
 _OUTPUT_NAMES = ("out", "vout", "output", "adc")
 _LONGEST_EDITABLE = 100_000
 
@@ -51,16 +47,9 @@ def inputs(form: Form, start: ToleranceSpec) -> ToleranceSpec:
     with form.folded("Groups and Monte Carlo"):
         fields |= _method(form, start)
     with parts_area:
-        fields["parts_file"] = table = _parts_file(form, start.parts_file)
+        fields["parts_file"] = table = parts_file_input(form, start.parts_file)
         spec = start.replace(**fields, **({} if table == start.parts_file else {"parts": (), "exact": ()}))
-        return spec.replace(**_parts(form.scoped(table and table.sha256), netlist, spec))
-
-
-def _parts_file(form: Form, start: SourceFile | None) -> SourceFile | None:
-    layout = "CSV or xlsx with a column Part, and any of the others below. Save this table to see the layout."
-    file = form.file("Parts table", start, help=layout)
-    without = "Without it, parts follow the netlist and the defaults."
-    return file if file and form.scoped(file.sha256).toggle("Use this file", True, help=without) else None
+        return spec.replace(**parts_input(form.scoped(table and table.sha256), netlist, spec))
 
 
 @lru_cache(maxsize=8)
@@ -186,7 +175,7 @@ def _defaults(form: Form, start: ToleranceSpec) -> dict[str, Any]:
     return {
         "tolerances": ByKind(**tolerances),
         "tc_ppm": ByKind(**drifts),
-        "distribution": form.choice("Distribution", _SHAPES, start.distribution, help=normal),
+        "distribution": form.choice("Distribution", SHAPES, start.distribution, help=normal),
         "inductor_esr": form.number("Inductors: ESR (Ω)", start.inductor_esr, step=0.001, help=ltspice),
     }
 
@@ -241,60 +230,3 @@ def _method(form: Form, start: ToleranceSpec) -> dict[str, Any]:
         ),
         "seed": form.seed(start.seed),
     }
-
-
-def _parts(form: Form, netlist: Netlist, spec: ToleranceSpec) -> dict[str, Any]:
-    """The table's edits, as differences from what the netlist, the defaults and the parts file give."""
-    base = tabled_parts(netlist, spec)[0]
-    if not base:
-        return {}
-    memory = st.session_state.setdefault(form.key("parts"), {"base": None, "round": 0, "edits": None})
-    if memory["base"] != base:  # the editor starts again from the new table, with the edits so far
-        own = memory["edits"] or {"parts": spec.parts, "exact": spec.exact}
-        if memory["base"] is not None and [part.name for part in memory["base"]] != [
-            part.name for part in base
-        ]:
-            names = {key_of(part.name) for part in base}
-            own = {
-                "parts": [edit for edit in memory["differences"] if key_of(edit.name) in names],
-                "exact": (),
-            }
-        first = held_exact(edited(base, own["parts"]), own["exact"], netlist)
-        memory |= {"base": base, "round": memory["round"] + 1, "first": first, "own": own, "differences": []}
-    first = memory["first"]
-    st.caption(
-        "Tolerance and TC of 0 make a part exact. An emptied cell goes back to its file's value or the "
-        "default."
-    )
-    entered = form.scoped(memory["round"]).table(
-        "Parts",
-        pd.DataFrame(dict(parts_table(first).columns)),
-        disabled=["Part", "Value"],
-        column_config={"Distribution": st.column_config.SelectboxColumn(options=list(_SHAPES))},
-    )
-    rows = zip(base, first, entered.to_dict("records"), strict=True)
-    memory["differences"] = [edit for row in rows if (edit := _edit(*row))]
-    parts = edited(base, memory["differences"])
-    memory["edits"] = (
-        memory["own"]
-        if _settings(parts) == _settings(first)
-        else {"parts": memory["differences"], "exact": ()}
-    )
-    download("Save as CSV", lambda: parts_table(parts).to_csv().encode("utf-8-sig"), "parts.csv", "text/csv")
-    return memory["edits"]
-
-
-def _settings(parts: Sequence[PartData]) -> list[list[Any]]:
-    return [[getattr(part, setting) for setting in COLUMNS] for part in parts]
-
-
-def _edit(base: PartData, first: PartData, row: dict[Any, Any]) -> Part | None:
-    changes: dict[str, Any] = {}
-    for setting, (title, power) in COLUMNS.items():
-        if pd.isna(cell := row[title]):
-            continue
-        value = cell if power is None else scaled(cell, -power)
-        value = getattr(first, setting) if cell == shown(first, setting) else value
-        if value != getattr(base, setting):
-            changes[setting] = value
-    return Part(name=base.name, **changes) if changes else None

@@ -1,0 +1,86 @@
+"""The editable table of a circuit's parts."""
+
+from collections.abc import Sequence
+from typing import Any, get_args
+
+import pandas as pd
+import streamlit as st
+
+from uqcore import SourceFile
+from uqcore._core.quantities import scaled
+from uqcore._core.tables import csv_file
+from uqcore.files.netlist import Netlist
+from uqcore.files.netlist._circuit import key_of
+from uqcore.tolerance import Part, ToleranceSpec
+from uqcore.tolerance._model import tabled_parts
+from uqcore.tolerance._parts import PartData, edited, held_exact
+from uqcore.tolerance._parts_file import COLUMNS, parts_table, shown
+from uqcore.tolerance._spec import Shape
+from uqcore.ui.display import download
+from uqcore.ui.form import Form
+
+SHAPES = {name: name.capitalize() for name in get_args(Shape)}
+
+
+def parts_file_input(form: Form, start: SourceFile | None) -> SourceFile | None:
+    layout = "CSV or xlsx with a column Part, and any of the others below. Save this table to see the layout."
+    file = form.file("Parts table", start, help=layout)
+    without = "Without it, parts follow the netlist and the defaults."
+    return file if file and form.scoped(file.sha256).toggle("Use this file", True, help=without) else None
+
+
+def parts_input(form: Form, netlist: Netlist, spec: ToleranceSpec) -> dict[str, Any]:
+    """The table's edits, as differences from what the netlist, the defaults and the parts file give."""
+    base = tabled_parts(netlist, spec)[0]
+    if not base:
+        return {}
+    memory = st.session_state.setdefault(form.key("parts"), {"base": None, "round": 0, "edits": None})
+    if memory["base"] != base:  # the editor starts again from the new table, with the edits so far
+        own = memory["edits"] or {"parts": spec.parts, "exact": spec.exact}
+        if memory["base"] is not None and [part.name for part in memory["base"]] != [
+            part.name for part in base
+        ]:
+            names = {key_of(part.name) for part in base}
+            own = {
+                "parts": [edit for edit in memory["differences"] if key_of(edit.name) in names],
+                "exact": (),
+            }
+        first = held_exact(edited(base, own["parts"]), own["exact"], netlist)
+        memory |= {"base": base, "round": memory["round"] + 1, "first": first, "own": own, "differences": []}
+    first = memory["first"]
+    st.caption(
+        "Tolerance and TC of 0 make a part exact. "
+        "An emptied cell goes back to its file's value or the default."
+    )
+    entered = form.scoped(memory["round"]).table(
+        "Parts",
+        pd.DataFrame(dict(parts_table(first).columns)),
+        disabled=["Part", "Value"],
+        column_config={"Distribution": st.column_config.SelectboxColumn(options=list(SHAPES))},
+    )
+    rows = zip(base, first, entered.to_dict("records"), strict=True)
+    memory["differences"] = [edit for row in rows if (edit := _edit(*row))]
+    parts = edited(base, memory["differences"])
+    memory["edits"] = (
+        memory["own"]
+        if _settings(parts) == _settings(first)
+        else {"parts": memory["differences"], "exact": ()}
+    )
+    download("Save as CSV", lambda: csv_file(parts_table(parts)), "parts.csv", "text/csv")
+    return memory["edits"]
+
+
+def _settings(parts: Sequence[PartData]) -> list[list[Any]]:
+    return [[getattr(part, setting) for setting in COLUMNS] for part in parts]
+
+
+def _edit(base: PartData, first: PartData, row: dict[Any, Any]) -> Part | None:
+    changes: dict[str, Any] = {}
+    for setting, (title, power) in COLUMNS.items():
+        if pd.isna(cell := row[title]):
+            continue
+        value = cell if power is None else scaled(cell, -power)
+        value = getattr(first, setting) if cell == shown(first, setting) else value
+        if value != getattr(base, setting):
+            changes[setting] = value
+    return Part(name=base.name, **changes) if changes else None
