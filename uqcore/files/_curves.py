@@ -7,10 +7,11 @@ import numpy as np
 from uqcore._core.errors import InputError
 from uqcore._core.phrases import counted, listed, quoted
 from uqcore.files import _units
-from uqcore.files._abscissa import Group, groups_of, is_constant
+from uqcore.files._abscissa import Group, groups_of
 from uqcore.files._columns import Column
 from uqcore.files._complex import series_of
 from uqcore.files._options import ReadOptions, Remarks, check_size
+from uqcore.files._progression import is_constant
 from uqcore.files._settings import Settings
 from uqcore.files._sweeps import Axis, Floats, Rows, axes, in_base_unit, traces_of
 from uqcore.files._trace import Trace
