@@ -127,3 +127,59 @@ def test_plain_columns(text):
 def test_bad_files(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,note\n1.5,2,ok\n3,4.5,ok",
+        'a,b,note\n1.5,2,\n3,4.5,"late, warm"',
+        "label,a,b\nrun 1,1.5,2\nrun 2,3,4.5",
+        "label,a,b\n,1.5,2\nodd,3,4.5",
+        "Title\ndate;a;by;b\n05.01.2020;1,5;AB;2\n06.01.2020;3;CD;4,5",
+        "a b note\n1.5 2 ok\n3 4.5 ok",
+        "```csv\na,b\n1.5,2\n3,4.5\n```",
+    ],
+)
+def test_text_beside_the_numbers_is_left_out(text):
+    cloud = read(text)
+    assert (cloud.quantities, cloud.values.tolist()) == (("a", "b"), [[1.5, 2], [3, 4.5]])
+
+
+def test_one_column_beside_labels():
+    assert read("label;a\nx;1,5\ny;2,5").values.tolist() == [[1.5], [2.5]]
+
+
+@pytest.mark.parametrize("cell", ["checked", ""])
+def test_a_written_cloud_survives_a_column_of_remarks(cell):
+    lines = FIXTURE.read_text().splitlines()
+    lines[-5:] = [lines[-5] + ",remark", *(f"{line},{cell}" for line in lines[-4:])]
+    assert read("\n".join(lines)) == read_cloud(FIXTURE)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a,b,note\n1.5,n/a,ok\n3,n/a,ok", "line 3.*plain numbers"),
+        ("a,b,note\n1.5,2,ok\n3,high,ok\n4,5,ok", "line 3: 'high'"),
+        ("a,b,c\n1.5,2,3 V\n3,4,5 V", "line 2: '3 V'"),
+        ("a,note\n1,5,ok\n2,5,ok", "3 values, but there are 2 columns"),
+        ("label,a\nx,1.5\ny,2.5\nMean,2.0", "line 4, 'Mean', is a summary"),
+    ],
+)
+def test_damaged_numbers_do_not_pass_for_text(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "units"),
+    [
+        ("a,b\ndB,-\n1.5,2\n3,4.5", ("a", "b"), ("dB", "")),
+        ("a,b,note\n(V),(V),\n1.5,2,ok\n3,4.5,ok", ("a", "b"), ("V", "V")),
+        ("Lamp,hot\nV,A\n1.5,2\n3,4.5", ("V", "A"), ("", "")),
+    ],
+)
+def test_a_row_of_units(text, names, units):
+    cloud = read(text)
+    assert (cloud.quantities, cloud.units, cloud.values.tolist()) == (names, units, [[1.5, 2], [3, 4.5]])

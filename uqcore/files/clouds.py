@@ -4,7 +4,6 @@ Comment lines hold the version, the origin, and each column's quantity, unit, me
 show on reading whether a spreadsheet has rounded or misread the numbers.
 """
 
-import csv
 import math
 import re
 
@@ -13,7 +12,9 @@ import numpy as np
 from uqcore._core.errors import InputError, TooLargeError
 from uqcore._core.phrases import one_line, quoted
 from uqcore._core.records import Cloud, FloatArray
-from uqcore.files._numbers import is_number, parse_number
+from uqcore.files._cloud_table import PADDING, cloud_table
+from uqcore.files._cloud_text import Lines
+from uqcore.files._numbers import parse_number
 from uqcore.files._options import MAX_POINTS, FileLike, opened
 from uqcore.files._sheet import SPREADSHEET_ERROR
 from uqcore.files._text import decode
@@ -23,13 +24,10 @@ __all__ = ["read_cloud", "to_csv"]
 
 _VERSION = 1
 _VERSION_KEY = "uqcore cloud version"
-_PADDING = ',;\t|" '
 # What would end a cell, or make a name look like a formula, a comment or a number.
 _UNSAFE_IN_COMMENT = re.compile(r'[,;|"\\]')
 _UNSAFE_IN_HEADER = re.compile(r'[,;|"\\]|^[-+=@#.0-9]')
 _ALLOWED_CHANGE = 0.005
-
-Lines = list[tuple[int, str]]
 
 
 def to_csv(cloud: Cloud) -> bytes:
@@ -60,7 +58,8 @@ def read_cloud(file: FileLike) -> Cloud:
         if notes.get(_VERSION_KEY, str(_VERSION)) != str(_VERSION):
             raise InputError(f"this cloud has version {quoted(notes[_VERSION_KEY])}. Update UQ Workbench.")
         declared = [note for key, note in notes.items() if re.fullmatch("quantity [0-9]+", key)]
-        names, values = _table(lines, declared)
+        header, units, values = cloud_table(lines, declared)
+        names = list(map(_unescaped, header))
         if declared and len(declared) != len(names):
             raise InputError(
                 "its columns are not those that its comment lines name. Download the cloud again, or "
@@ -72,7 +71,7 @@ def read_cloud(file: FileLike) -> Cloud:
         numbers, seed = range(1, len(names) + 1), notes.get("seed", "")
         return Cloud(
             quantities=tuple(notes.get(f"quantity {number}", names[number - 1]) for number in numbers),
-            units=tuple(notes.get(f"unit {number}", "") for number in numbers),
+            units=tuple(notes.get(f"unit {number}", units[number - 1]) for number in numbers),
             values=values,
             run_id=notes.get("run id") or None,
             seed=int(seed) if re.fullmatch("[0-9]{1,19}", seed) else None,
@@ -98,84 +97,13 @@ def _notes_and_lines(text: str) -> tuple[dict[str, str], Lines]:
         raise TooLargeError(f"a cloud may have {MAX_POINTS:,} rows. Remove the others.")
     notes, lines = {}, []
     for number, line in enumerate(text.split("\n"), 1):
-        bare = line.strip(_PADDING)
+        bare = line.strip(PADDING)
         if bare.startswith("#") and not SPREADSHEET_ERROR.match(bare):
             key, _, note = bare[1:].partition(":")
-            notes[" ".join(key.lower().split())] = _unescaped(note.strip(_PADDING))
-        elif bare and bare.lower() != "sep=":
+            notes[" ".join(key.lower().split())] = _unescaped(note.strip(PADDING))
+        elif bare and bare.lower() != "sep=" and not bare.startswith("```"):
             lines.append((number, line.rstrip(",;\t| ")))
     return notes, lines
-
-
-def _table(lines: Lines, declared: list[str]) -> tuple[list[str], FloatArray]:
-    start = next((index for index, (_, line) in enumerate(lines[:50]) if _is_numeric(line)), None)
-    if start and start > 1:
-        above = [line.strip(_PADDING) for _, line in lines[start - 2 : start]]
-        if above[0] in declared or any(map(is_number, re.split("[,;|\t]", above[1]))):
-            start -= 1  # a damaged first row is no header
-    if start is None or len(lines) - start < 2:
-        raise InputError("a cloud needs at least two rows of numbers, one trial a row.")
-    header, body = lines[start - 1][1] if start else "", lines[start:]
-    if (
-        len(declared) > 1 and header.count('"') == 2 and header[0] == header[-1] == '"'
-    ):  # whole lines in one cell
-        header, body = header.strip('"'), [(number, line.strip('"')) for number, line in body]
-    separator = _separator(header, [line for _, line in body[:200]])
-    rows = _cells([line for _, line in body], separator)
-    names = [_unescaped(cell.strip()) for cell in _cells([header], separator)[0]]
-    names = names or [f"column {number}" for number in range(1, len(rows[0]) + 1)]
-    if len(rows) != len(body):
-        raise InputError("a quoted cell does not end. Check the quotes.")
-    for (number, _), row in zip(body, rows, strict=True):
-        if len(row) != len(names):
-            raise InputError(f"line {number} has {len(row)} values, but there are {len(names)} columns.")
-    return names, _numbers(rows, body)
-
-
-def _is_numeric(line: str) -> bool:
-    cells = re.split(r'[,;|"\s]+', line.strip(_PADDING)[:2000])
-    numeric = [is_number(cell) or cell.lower().lstrip("+-") in ("nan", "inf") for cell in cells]
-    return numeric[0] and 2 * sum(numeric) > len(cells)
-
-
-def _separator(header: str, lines: list[str]) -> str:
-    for separator in "\t;|":
-        if separator in lines[0].lstrip(",;\t| "):
-            return separator
-    if "," in header.strip(_PADDING) or any("." in line and "," in line.strip(_PADDING) for line in lines):
-        return "," if "," in header or not header else ";"
-    if not header and any("," in line for line in lines):
-        raise InputError("its commas may be decimal marks or separators. Put a name above each column.")
-    return " " if re.search(r"\.\d\S* +[-+.\d]", lines[0]) else ";"
-
-
-def _cells(lines: list[str], separator: str) -> list[list[str]]:
-    try:
-        trimmed = (line.lstrip(separator + " ") for line in lines)
-        return list(csv.reader(trimmed, delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        raise InputError("a quoted cell does not end. Check the quotes.") from None
-
-
-def _numbers(rows: list[list[str]], body: Lines) -> FloatArray:
-    try:
-        values = np.array(rows, dtype=float)
-        if np.isfinite(values).all():
-            return values
-    except ValueError:
-        pass
-    cells = [cell.strip() for row in rows for cell in row]
-    comma = any(
-        parse_number(cell, ".") is None and parse_number(cell, ",") is not None for cell in cells[:999]
-    )
-    if not comma and not any("." in cell for cell in cells) and any("," in cell for cell in cells):
-        raise InputError("its commas may be decimal marks or thousands separators. Write decimal points.")
-    numbers = [parse_number(cell, "," if comma else ".") for cell in cells]
-    for index, number in enumerate(numbers):
-        if number is None or not math.isfinite(number):
-            line = body[index // len(rows[0])][0]
-            raise InputError(f"line {line}: {quoted(cells[index])} is not a finite number.")
-    return np.array(numbers).reshape(len(rows), -1)
 
 
 def _check_unchanged(values: FloatArray, notes: dict[str, str]) -> None:
