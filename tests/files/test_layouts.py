@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from uqcore import InputError
 from uqcore.files import SourceFile, read
 
 X = np.arange(1.0, 25.0) / 2
@@ -411,16 +412,43 @@ def low_pass(ngspice, tmp_path_factory):
     (folder / "rc.cir").write_text(
         "rc\nV1 in 0 dc 0 ac 1\nR1 in out 1k\nC1 out 0 100n\n.control\nset filetype=ascii\n"
         "ac dec 40 10 100k\nwrdata plain vdb(out) vp(out)\nprint v(out) > complex\nprint vdb(out) > paged\n"
+        "print line frequency vdb(out) > line\nprint line v(out) frequency > complex-line\n"
+        "print line vdb(out) > bare-line\n"
         "write raw v(out)\nset wr_vecnames\nwrdata named v(out)\nquit\n.endc\n.end\n"
     )
     subprocess.run([ngspice, "-b", "rc.cir"], cwd=folder, capture_output=True, check=True)
     return folder
 
 
-@pytest.mark.parametrize("export", ["plain", "complex", "paged", "raw", "named"])
+@pytest.mark.parametrize("export", ["plain", "complex", "paged", "raw", "named", "line", "complex-line"])
 def test_ngspice_exports_give_the_closed_form(low_pass, export):
     data = read(low_pass / export)
     trace = data.trace() if export == "plain" else data.trace().as_quantity("db")
     np.testing.assert_allclose(trace.x, np.logspace(1, 5, 161), rtol=1e-6)
     np.testing.assert_allclose(trace.y, -10 * np.log10(1 + (2e-4 * np.pi * trace.x) ** 2), atol=1e-4)
     assert data.warnings == ()
+
+
+def test_wrapped_vectors_without_a_scale_keep_their_order_and_warn(low_pass):
+    data = read(low_pass / "bare-line")
+    assert data.trace().x.tolist() == list(range(161))
+    assert data.trace().y.tolist() == read(low_pass / "line").trace().y.tolist()
+    assert "No frequency or time was printed" in data.warnings[0]
+
+
+def test_wrapped_vectors_of_two_analyses_keep_their_own_x(low_pass):
+    sweep = "out = (  5.0e+00\t4.0e+00\n\t)\nv-sweep = (  1.0e+00\t2.0e+00\n\t)\n"
+    level, out = parse((low_pass / "line").read_text() + sweep).traces
+    assert (level.x.size, level.x_unit) == (161, "Hz")
+    assert (out.x.tolist(), out.x_unit, out.y.tolist()) == ([1, 2], "V", [5, 4])
+
+
+def test_wrapped_vectors_beside_a_table_are_left_out(low_pass):
+    data = parse((low_pass / "bare-line").read_text() + (low_pass / "paged").read_text())
+    assert [trace.x.size for trace in data.traces] == [161]
+    assert "from 'print line'" in data.warnings[0]
+
+
+def test_a_wrapped_vector_cut_short_is_refused(low_pass):
+    with pytest.raises(InputError, match=r"'vdb\(out\)' is damaged or cut short"):
+        parse((low_pass / "line").read_text()[:-100])

@@ -265,3 +265,19 @@ def test_a_lone_return_far_down_ends_its_line(end):
         "".join(f"{i},{i % 7}.5" + ("\r" if i == 40_000 else "\r\n") for i in range(50_000)) + f"50000,1{end}"
     )
     assert parse(text).trace().x.tolist() == list(range(50_001))
+
+
+def test_an_answer_that_starts_with_its_length():
+    answer = rows("{y},").replace("\n", "")
+    assert parse(f"#4{len(answer):04}{answer}\n").trace().y.tolist() == Y.tolist()
+    assert parse("#12 cable\n" + rows("{x},{y}")).trace().y.tolist() == Y.tolist()
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "lines"),
+    [("about 0.1,-3.5\n", "", ["2"]), ("", "about 12.25,-3.5\n", ["50"]), ("", "Marker 1,-3.5\n", [])],
+)
+def test_an_outer_row_with_a_remark_for_x_is_reported(first, last, lines):
+    data = parse("f (MHz),L (dB)\n" + first + rows("{x},{y}") + last)
+    assert data.trace().y.tolist() == Y.tolist()
+    assert [warning.split()[1].rstrip(",") for warning in data.warnings] == lines

@@ -37,10 +37,15 @@ def groups_of(
         return [Group(row_count(columns), columns)]
     x = _chosen(wanted, columns) if wanted else _guess(columns, settings, remarks)
     if x is None:
-        return [Group(made_up(columns, settings, remarks), columns)]
+        return [Group(made_up(columns, settings, options, remarks), columns)]
     others = [column for column in columns if column is not x]
     counts = x.label.names_index or not x.label.text or x.label.text.lower() in ("x", "x-axis")
-    if counts and not x.label.unit and is_index(x.values) and (timed := from_step(x, settings, remarks)):
+    if (
+        counts
+        and not x.label.unit
+        and is_index(x.values)
+        and (timed := from_step(x, settings, options, remarks))
+    ):
         return [Group(timed, others)]
     xs = [x, *_repeats(x, columns)]
     trailing = xs[-1] is columns[-1]  # each x follows its trace

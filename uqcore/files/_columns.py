@@ -90,6 +90,8 @@ def columns_of(
     for index, (label, position) in enumerate(zip(labels, positions, strict=True)):
         column = Column(label, table[index], position)
         used = {} if tags is None or not (tags[index] > 0).any() else _tags_used(tags[index], grid.tags)
+        if header and header.polarisation == position + 1:
+            used.pop("V", None)  # vertical, not volts
         if seconds is not None and (form := next((f for f in PAIR_FORMS if f in used), "")):
             form = _polar_form(label, table[index], options, remarks) if form == UNMARKED_POLAR else form
             columns += split_pair(label, table[index], seconds[index], form, position)

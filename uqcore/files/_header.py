@@ -17,6 +17,7 @@ _SETTING = re.compile(
 )
 _BRACKETED = r"\((?:[^()]|\([^()]*\))*\)|\[[^][]*\]"
 _TOKEN = re.compile(rf'"[^"]*"|(?:{_BRACKETED}|\S)+')
+_POLARISATION = re.compile(r"\bpol(ari[sz]ation)?\b", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d:\d\d")
 _VALUE = re.compile(r"[-+]?[.,]?\d")
 
@@ -37,11 +38,15 @@ class Layout:
 
 @dataclass(frozen=True)
 class Header:
-    """One label for each numeric column. It is `sure` if it names an axis or a unit."""
+    """One label for each numeric column. It is `sure` if it names an axis or a unit.
+
+    `polarisation` is the position of a column of H and V, if there is one.
+    """
 
     labels: tuple[Label, ...]
     cell_count: int
     sure: bool
+    polarisation: int | None = None
 
 
 def uncommented(line: str) -> str:
@@ -61,14 +66,12 @@ def cells_of(line: str, separator: str) -> list[str]:
 def find_header(lines: Sequence[str], layout: Layout) -> Header | None:
     """The nearest line that names the columns, joined with a row of units if there is one."""
     longest = 400 * (layout.fields + 1)
-    near = [uncommented(line[:longest]) for line in lines[-60:] if not _FILLER.match(line[:2000])][::-1][
-        :_REACH
-    ]
+    near = [uncommented(line[:longest]) for line in lines[-60:] if not _FILLER.match(line[:2000])][::-1]
     if keyed := _keyed_header(near, layout):
         return keyed
     units: list[str] | None = None
     found: Header | None = None
-    for distance, line in enumerate(near):
+    for distance, line in enumerate(near[:_REACH]):
         fit = _fit(line, layout)
         if fit and distance == 0 and _is_unit_row(fit[0]):
             units = fit[0]
@@ -78,7 +81,8 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header | None:
             labels = tuple(map(parse_label, cells, units or [""] * len(cells)))
             if _is_header(labels, first, distance, units is not None, count in (layout.fields, layout.width)):
                 names_axis = any(label.names_axis for label in labels) and not _has_values(labels)
-                header = Header(labels, count, names_axis or any(label.unit for label in labels))
+                sure = names_axis or any(label.unit for label in labels)
+                header = Header(labels, count, sure, _polarisation(cells_of(line, layout.separator)))
                 if header.sure:
                     return header
                 found = found or header  # unless a surer line is just above
@@ -98,11 +102,19 @@ def _keyed_header(lines: list[str], layout: Layout) -> Header | None:
             cells = cells_of(line[key.end() :], layout.separator)
             rows.setdefault(key[1].lower(), cells + [""] * (layout.fields - len(cells)))
     names, units = rows.get("name", []), rows.get("unit", [])
-    if len(names) != layout.fields or len(units) != len(names) or layout.columns[-1] >= len(names):
+    # The last columns, such as one for comments, may be empty in every row.
+    fits = len(names) == layout.fields or (len(names) > layout.fields and layout.columns[0] == 0)
+    if not fits or not units or len(units) > len(names) or layout.columns[-1] >= len(names):
         return None
+    units += [""] * (len(names) - len(units))
     if not all(names[column] for column in layout.columns) or len(layout.columns) < 2:
         return None
-    return Header(tuple(parse_label(names[at], units[at]) for at in layout.columns), len(names), True)
+    labels = tuple(parse_label(names[at], units[at]) for at in layout.columns)
+    return Header(labels, len(names), True, _polarisation(names))
+
+
+def _polarisation(names: list[str]) -> int | None:
+    return next((at for at, name in enumerate(names) if _POLARISATION.search(name)), None)
 
 
 def _is_unit_row(cells: list[str]) -> bool:

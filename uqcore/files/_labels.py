@@ -15,6 +15,7 @@ def _word(alternatives: str, prefix: str = "(?!)") -> re.Pattern[str]:
 _FREQUENCY = _word(r"freqs?|freque?n\w*|fréquence|frecuencia|stimulus|частота|频率|周波数")
 _TIME = _word("time|zeit|temps|tiempo|tempo|время|时间")
 _AXIS = re.compile(r"[ftx]_?\d?|x[- _]?(axis|values?|data)", re.I)
+_COORDINATE = re.compile(r"[xyzr]([- _]?coord\w*)?|arc length|distance|position", re.I)
 _INDEX = re.compile(
     r"(sample |point |row )?(index|idx|no\.?|nr\.?|number|#)"
     r"|[nik]|pnt|points?|row|samples?|(in )?sa|seq\w*|unnamed: 0",
@@ -60,6 +61,10 @@ class Label:
     @property
     def names_axis(self) -> bool:
         return bool(self.dimension or _AXIS.fullmatch(self.name))
+
+    @property
+    def names_coordinate(self) -> bool:
+        return bool(_COORDINATE.fullmatch(self.name))
 
     @property
     def names_index(self) -> bool:

@@ -49,7 +49,9 @@ def _read_text(
         return citi_traces(text, options, remarks), []
     if is_touchstone(name, text):
         return touchstone_traces(name, text, options, remarks), []
-    from uqcore.files._spice_raw import raw_traces  # these import pyarrow, which takes a while
+    # These import pyarrow, which takes a while.
+    from uqcore.files._spice_print import is_printed_vectors, vector_traces, without_vectors
+    from uqcore.files._spice_raw import raw_traces
     from uqcore.files._table import table_traces
 
     if text.startswith("Title:") and "\nVariables:" in text:
@@ -58,7 +60,9 @@ def _read_text(
                 "this SPICE raw file is binary. Write it as ASCII, or export the traces as text."
             )
         return raw_traces(text, options, remarks)
-    return table_traces(text, options, remarks, workbook=workbook)
+    if is_printed_vectors(text):
+        return vector_traces(text, options, remarks)
+    return table_traces(without_vectors(text, remarks), options, remarks, workbook=workbook)
 
 
 def _read_sheets(

@@ -13,7 +13,17 @@ _POLAR_FORM = re.compile(r"(?i)\b(mag|db) ?/ ?deg")
 
 def repaired(text: str) -> str:
     """Every line keeps its number."""
-    return _without_line_quotes(_without_padding(_with_names_on_one_line(text)))
+    return _without_line_quotes(_without_padding(_with_names_on_one_line(_without_block_length(text))))
+
+
+def _without_block_length(text: str) -> str:
+    """An instrument's answer starts with its own length: ``#3120`` before 120 characters."""
+    block = re.match(r"#([1-9])(\d+)", text[:11])
+    if not block or len(block[2]) < (digits := int(block[1])):
+        return text
+    rest = text[2 + digits :]
+    spare = int(block[2][:digits]) - len(rest.rstrip())  # line ends may have lost a character each
+    return rest if 0 <= spare <= rest.count("\n") + 2 else text
 
 
 def _with_names_on_one_line(text: str) -> str:

@@ -13,6 +13,7 @@ from uqcore.files._numbers import is_number, parse_number
 
 _KEYS = {
     "x unit": r"(x[-_ ]?(axis)?|horizontal|freq(uency)?|time|distance)[-_ ]?units?",
+    "length unit": r"(length|geometry|coordinate)[-_ ]?units?",
     "x label": r"x[-_ ]?(axis[-_ ]?)?(label|title)",
     "y unit": r"(y[-_ ]?(axis)?|vertical|data|level|amplitude|trace data\W*)?[-_ ]?units?",
     "source": "source|trace name",

@@ -1,5 +1,6 @@
 """Traces from text that holds one table of numbers or several."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -10,7 +11,8 @@ from uqcore.files._blocks import Block, Document, find_blocks
 from uqcore.files._columns import columns_of
 from uqcore.files._curves import Curves, curves_of, placeholders_last
 from uqcore.files._dialect import describe, read_grid
-from uqcore.files._header import Header, Layout
+from uqcore.files._header import Header, Layout, cells_of
+from uqcore.files._numbers import parse_number
 from uqcore.files._options import ReadOptions, Remarks, check_size
 from uqcore.files._repairs import repaired
 from uqcore.files._settings import Settings
@@ -119,14 +121,26 @@ def _describe(document: Document, blocks: list[Block], workbook: bool, remarks: 
     for line in (*above[-1:].tolist(), *below[:1].tolist()):
         text = document.line(line)
         letters, digits = sum(map(str.isalpha, text[:200])), sum(map(str.isdigit, text[:200]))
-        if (
-            digits > 2 * letters + 1
-            and text.lstrip(' \t"+-')[:1].isdigit()
-            and min(abs(line - top), abs(line - bottom)) == 1
+        numeric = digits > 2 * letters + 1 and text.lstrip(' \t"+-')[:1].isdigit()
+        if min(abs(line - top), abs(line - bottom)) == 1 and (
+            numeric or _carries_on(document, line, 1 if line < top else -1)
         ):
             remarks.warnings.append(
                 f"Line {line + 1}, {quoted(text)}, looks like data but could not be read."
             )
+
+
+def _carries_on(document: Document, line: int, inward: int) -> bool:
+    """Is it a row but for its first cell, such as ``ca. 30``, whose number carries on the first column?"""
+    grid, near, far = document.grid, line + inward, line + 2 * inward
+    if not 0 <= far < document.counts.size or not document.counts[far] or grid.first_word[line] != 0:
+        return False
+    if grid.fields[line] != grid.fields[near] or not 0 < document.counts[line] == document.counts[near] - 1:
+        return False
+    cells = cells_of(document.line(line), document.dialect.separator) or [""]
+    number = parse_number(re.sub(r"^[^-+\d]+", "", cells[0]), document.dialect.decimal)
+    first, second = grid.value[grid.starts[[near, far]]]
+    return number is not None and bool(0 < (first - number) / (second - first) <= 3)
 
 
 def _check_count(settings: Settings, rows: int, remarks: Remarks) -> None:

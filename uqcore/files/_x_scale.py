@@ -12,6 +12,7 @@ from uqcore.files._labels import Label, parse_label
 from uqcore.files._options import ReadOptions, Remarks
 from uqcore.files._progression import finite_of
 from uqcore.files._settings import Settings
+from uqcore.files._time_unit import checked_unit
 
 AXIS_NAMES = {"Hz": "Frequency", "s": "Time"}
 _LEAST_LIKELY_HZ = 1e5
@@ -27,6 +28,10 @@ def with_unit(
         unit = settings.text("x unit", x.position)
         if label.dimension and _units.axis_unit(unit)[0] != label.dimension:
             unit = ""
+    if unit and not options.x_unit:
+        unit = checked_unit(x.values, unit, settings, remarks, mend=not label.unit)
+    if not unit and label.names_coordinate and (unit := _units.spelled(settings.text("length unit"))):
+        remarks.notes.append(f"x is in {unit}, the length unit in the settings.")
     unit = unit or ends_at_stop(x, settings) or _steps_by_interval(x, settings)
     if not unit and label.dimension != "s" and (unit := settings.mentioned_frequency_unit()):
         remarks.warnings.append(f"x was taken to be in {unit}, which a line above the table mentions.")
@@ -67,10 +72,10 @@ def row_count(columns: list[Column]) -> Column:
     return Column(Label("", "Sample", ""), np.arange(columns[0].values.size, dtype=float), -1)
 
 
-def made_up(columns: list[Column], settings: Settings, remarks: Remarks) -> Column:
+def made_up(columns: list[Column], settings: Settings, options: ReadOptions, remarks: Remarks) -> Column:
     """x for a table that has none: from the settings, or else the count of rows."""
     count = row_count(columns)
-    if stepped := from_step(count, settings, remarks):
+    if stepped := from_step(count, settings, options, remarks):
         return stepped
     start, stop = settings.quantity("start"), settings.quantity("stop")
     if start and stop and start[0] < stop[0] and start[1] == stop[1]:
@@ -91,7 +96,7 @@ def made_up(columns: list[Column], settings: Settings, remarks: Remarks) -> Colu
     return count
 
 
-def from_step(index: Column, settings: Settings, remarks: Remarks) -> Column | None:
+def from_step(index: Column, settings: Settings, options: ReadOptions, remarks: Remarks) -> Column | None:
     """start + index × step, where the settings give a step or a sample rate."""
     step, rate = settings.quantity("step"), settings.quantity("rate")
     if step is None and rate and rate[0] > 0 and rate[1] in ("", "Hz"):
@@ -104,6 +109,8 @@ def from_step(index: Column, settings: Settings, remarks: Remarks) -> Column | N
         remarks.warnings.append(
             f"The step of {step[0]:g} has no unit and was taken to be in s. For a spectrum, set the x unit."
         )
+    if unit and not (step[1] or start[1] or options.x_unit):
+        unit = checked_unit(index.values * step[0], unit, settings, remarks, mend=True)
     unit = unit or "s"
     first = start[0] if start[1] in ("", unit) else 0.0
     remarks.notes.append(f"x is {first:g} + {step[0]:g} × the sample number, in {unit}, from the settings.")
