@@ -43,7 +43,8 @@ def labelled(widgets, label):
 
 
 def texts(elements):
-    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+    shown = " ".join(element.value for element in elements)
+    return shown.replace("\\", "").replace("\u2060", "").replace("\xa0", " ")
 
 
 def logged(cli, command):

@@ -16,7 +16,7 @@ from uqcore.runs import Run, report, to_run_file
 from uqcore.runs._flatten import inputs_table
 from uqcore.runs._registry import study_for
 from uqcore.runs._report import identity_table
-from uqcore.ui.text import escaped, show_caption, show_warning
+from uqcore.ui.text import escaped, show_caption, show_warning, unbroken
 from uqcore.ui.visitor import link_to
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ Item = str | tuple[str, str] | Callable[[Any], None]
 """The key of a figure or table; two keys side by side; or a function that draws from the result."""
 Sections = Mapping[str, Sequence[Item]]
 
+_LONGEST_PARAGRAPH = 320  # in characters; a longer answer is easier to scan in lines
 _MAX_PLAIN_ROWS = 30
 _MAX_PLAIN_COLUMNS = 10
 _MAX_SCROLLED_ROWS = 20_000
@@ -57,10 +58,10 @@ def show_answer(shown: Shown, example: Spec) -> None:
             origin += " of the worked example" * (result.spec == example)
             show_caption(" · ".join(filter(None, [origin, run.name, run.created_text])))
         show_caption(shown.status)
-        st.header(escaped(result.headline()), anchor=False)
+        st.header(unbroken(escaped(result.headline())), anchor=False)
         sentences = result.summary()
-        separator = "\n" if len(sentences) > 4 else " "  # a long answer is easier to scan in lines
-        st.text(separator.join(sentences).replace(" %", "\N{NO-BREAK SPACE}%"), width="stretch")
+        separator = "\n" if sum(map(len, sentences)) > _LONGEST_PARAGRAPH else " "
+        st.text(unbroken(separator.join(sentences)), width="stretch")
         if run and run.note:
             st.text(f"Note: {run.note}", width="stretch")
         for warning in filter(None, (shown.not_saved, *result.warnings)):

@@ -17,6 +17,11 @@ h1 { padding-block: .4rem !important }
 @media (min-width: 769px) and (max-width: 1000px) {
   [data-testid="stTable"] td p { width: max-content; max-width: 14rem }
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem }
+  [data-testid="stSidebar"][data-collapsed="false"] { max-width: 18.5rem }
+  [data-testid="stSidebarContent"] { padding-inline: .25rem }
+  [data-testid="stTopNavLink"] { padding-inline: .3rem }
+  [data-testid="stTopNav"] + div { min-width: 0 }
+  [data-testid="stStatusWidget"] button { display: none }
 }
 [class*="st-key-pair-"] [data-testid="stColumn"] { min-width: min(100%, 25rem) }
 </style>"""

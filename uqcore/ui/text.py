@@ -13,12 +13,18 @@ FAULT = (
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~&|]|^[-+#:=]|(?<=\d)[.)](?= |$)|#$")
 # Bare links, :emoji: and arrows are found after escapes are resolved, so an invisible joiner splits them.
 _LIVE_AFTER_ESCAPING = re.compile(r":(?=\S)|www(?=\.)|@(?=[^\W\d])|[-<>~](?=[-=>])", re.IGNORECASE)
+_WITHIN_A_FIGURE = re.compile(r" (?=[=±%])|(?<=[=±]) ")
 
 
 def escaped(text: str) -> str:
     """Markdown that shows as exactly `text`, on one line."""
     split = _LIVE_AFTER_ESCAPING.sub("\\g<0>\u2060", " ".join(text.split()))
     return _MARKUP.sub(r"\\\g<0>", split)
+
+
+def unbroken(text: str) -> str:
+    """So that no line ends within ``k = 1``, ``95 %`` or ``0.3 ± 0.1``."""
+    return _WITHIN_A_FIGURE.sub("\N{NO-BREAK SPACE}", text)
 
 
 def show_error(message: str) -> None:
