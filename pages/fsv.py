@@ -22,15 +22,13 @@ def noise_inputs(form: Form, start: Noise, source: CurveSource | None) -> Noise:
     """Columns of uncertainties can be chosen from the file of `source`."""
     unit = "A standard uncertainty in the unit of the compared quantity"
     fields: dict[str, Any] = {
-        "relative": form.percent(
-            "Noise of each value", start.relative, step=0.1, help="A standard uncertainty."
-        ),
+        "relative": form.percent("Noise of each value", start.relative, help="A standard uncertainty."),
         "absolute": form.number("Absolute noise", start.absolute, help=f"{unit}, at each point."),
         "offset": form.number(
             "Common offset", start.offset, help=f"{unit}. It moves the whole curve together."
         ),
         "relative_offset": form.percent(
-            "Common scale error", start.relative_offset, step=0.1, help="It scales the whole curve together."
+            "Common scale error", start.relative_offset, help="It scales the whole curve together."
         ),
     }
     columns = {name: source.replace(trace=name) for name in trace_names(source)} if source else {}

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driver import (
@@ -14,34 +16,41 @@ from tests.browser.driver import (
     visit,
 )
 
-HALF_WIDTH = 4
+U, HALF_WIDTH = 3, 4
 ROW_HEIGHT = 35
 
 
-def type_in_table(page, row, column, text):
-    """The table is a canvas: click the row's name, then go on by keyboard."""
-    page.get_by_test_id("stDataFrame").first.click(position={"x": 70, "y": ROW_HEIGHT * (row + 1.5)})
-    for key in ["ArrowRight"] * column + ["Enter"]:
+def click_row(page, row, table=0):
+    """The table is a canvas: click a row's name, then go on by keyboard."""
+    page.get_by_test_id("stDataFrame").nth(table).click(position={"x": 70, "y": ROW_HEIGHT * (row + 1.5)})
+
+
+def type_in_cell(page, keys, text):
+    for key in keys:
         page.wait_for_timeout(100)
         page.keyboard.press(key)
     editor = page.locator("textarea.gdg-input")
     editor.fill(text)
-    editor.press("Enter")
+    editor.press("Tab")
     settle(page)
+
+
+def to_the_right(cells):
+    return ["ArrowRight"] * cells + ["Enter"]
 
 
 def test_edits_survive_a_cloud_from_the_log(server, page):
     visit(page, f"{server.url}/budget")
     expect(headline(page)).to_have_text("A = (30.086 ± 0.060) dB at 95 %")
-    type_in_table(page, 3, HALF_WIDTH, "1")
+    click_row(page, 3)
+    type_in_cell(page, to_the_right(HALF_WIDTH), "1")
     expect(headline(page)).to_have_text("A = (30.1 ± 1.0) dB at 95 %")
     expect(answer(page)).to_contain_text("too large to accept any value")
     run_id = run(page).rpartition("=")[2]
 
     unfold(page, "Clouds as inputs")
     page.get_by_text("From the run log").click()
-    page.get_by_role("combobox", name="Runs").click()
-    page.get_by_role("option").filter(has_text=run_id[:6]).click()
+    choose(page, "Runs", re.compile(f"^{run_id[:6]}"))
     page.keyboard.press("Escape")
     expect(page.get_by_text("leaves 'A' unused")).to_be_visible()
     fill(page, "Formula", "D = A - (reading + reference + drift + mismatch + leakage)")
@@ -66,3 +75,22 @@ def test_a_published_example_handed_on_as_a_file(server, page, tmp_path):
     unfold(page, "Clouds as inputs")
     upload(page, "Cloud files", cloud)
     expect(headline(page)).to_have_text("Y = 2.47 ± 0.30 at 95 %")
+
+
+def test_a_budget_typed_into_empty_tables(server, page):
+    visit(page, f"{server.url}/budget")
+    choose(page, "Start from", "A blank budget")
+    page.get_by_test_id("stDataFrame").first.click(position={"x": 15, "y": ROW_HEIGHT / 2})
+    page.keyboard.press("Delete")
+    expect(page.get_by_text("needs at least one input")).to_be_visible()
+    for row, (name, u) in enumerate({"a": "0,3", "b": "0.4"}.items()):
+        click_row(page, row)
+        type_in_cell(page, [], name)
+        type_in_cell(page, to_the_right(U - 1), u)
+    fill(page, "Formula", "Y = a + b")
+    expect(headline(page)).to_have_text("Y = 0.00 ± 0.98 at 95 %")
+    unfold(page, "Correlations")
+    click_row(page, 0, table=1)
+    for keys, text in (([], "a"), (["Enter"], "b"), (["Enter"], "1")):
+        type_in_cell(page, keys, text)
+    expect(headline(page)).to_have_text("Y = 0.0 ± 1.4 at 95 %")

@@ -42,7 +42,7 @@ def edit_first_tolerance(page, text):
     for key in ("ArrowRight", "ArrowRight", "Enter"):
         page.wait_for_timeout(200)
         page.keyboard.press(key)
-    page.locator("#portal input").fill(text)
+    page.locator("textarea.gdg-input").fill(text)
     page.wait_for_timeout(200)
     page.keyboard.press("Enter")
     settle(page)
@@ -61,7 +61,7 @@ def test_own_netlist_with_edited_parts_and_its_link(server, page, tmp_path):
     choose(page, "Output node", "mid")
     unfold(page, "Edit the parts")
     upload(page, "Parts table", tmp_path / "parts.csv")
-    edit_first_tolerance(page, "10")
+    edit_first_tolerance(page, "10,0 %")
     unfold(page, "Defaults for parts")
     fill(page, re.compile("^Capacitors.*tolerance"), 20)
     assert [row.split(",")[2] for row in saved_parts(page).splitlines()[1:]] == ["10.0", "0.0", "20.0"]

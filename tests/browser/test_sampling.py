@@ -14,8 +14,8 @@ def test_coverage_factor_tables_and_tails(server, page):
     expect(answer(page)).to_contain_text("k = 2 would make U 19 % too large")
     fill(page, "Coverage probability (%)", 99)
     link = run(page)
+    expect(headline(page)).to_contain_text("for 99 %")
     saved = headline(page).inner_text()
-    assert "for 99 %" in saved
 
     open_task(page, "M3003 tables", "ratio 0.3")
     fill(page, "Ratio", 0.5)

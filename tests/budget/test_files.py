@@ -259,3 +259,13 @@ def test_cells_in_per_cent_are_read_only_where_they_have_one_meaning():
     assert ([each.u for each in spec.inputs], spec.unit) == ([0.3, 0.4], "%")
     with pytest.raises(InputError, match="may be a ratio"):
         read("name,estimate,u\na,20,0.3%\nb,1,0.4%\n", "a.csv")
+
+
+def test_empty_cells_of_a_table_are_named():
+    table = (
+        "Source,Value ±,Distribution,Divisor,ci\nMeter,0.04,normal,2,1\nTemperature,{},rectangular,1.73,{}\n"
+    )
+    assert "The sensitivity of 'Temperature' is empty" in " ".join(read(table.format(2, ""), "a.csv").notes)
+    assert "empty" not in " ".join(read(table.format(2, 0.01), "a.csv").notes)
+    with pytest.raises(InputError, match="line 3: its cell under 'Value ±' is empty"):
+        read(table.format("", 0.01), "a.csv")

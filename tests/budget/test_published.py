@@ -90,7 +90,7 @@ def test_m3003_appendix_c():
     result, linear, sampled = worked("m3003-c")
     assert linear.u == approx(0.3053, abs=0.00005)
     assert sampled.half_width / sampled.u == approx(1.769, abs=0.003)
-    assert result.statement().endswith("k = 1.77.")
+    assert result.statement().endswith("k = 1.77 before rounding.")
 
 
 @pytest.mark.parametrize("method", ["first_order", "monte_carlo"])

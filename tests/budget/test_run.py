@@ -175,7 +175,7 @@ def test_two_close_limits_count_both_tails():
     for value in found.acceptance:
         assert Z.cdf(-2.1 - value) + Z.cdf(value - 2.1) == approx(0.05, abs=0.0015)
     assert not found.accepted
-    assert "too large to accept any" in budget.run(spec.replace(risk=0.02)).summary()[-1]
+    assert "too large to accept any" in budget.run(spec.replace(risk=0.02)).summary()[0]
 
 
 def test_guard_bands_follow_a_skewed_distribution():
@@ -261,7 +261,7 @@ def test_acceptance_limits_as_printed_keep_the_risk(limit, risk):
     assert 0 <= low - (settings["lower_limit"] + band) < 0.001
     assert result.conformity.accepted == (high >= 10)
     assert result.conformity.probability == approx(Z.cdf((limit - 10) / 0.1), abs=1e-5)
-    assert f"from {low:.3f} to {high:.3f}" in result.summary()[-1]
+    assert f"from {low:.3f} to {high:.3f}" in result.summary()[0]
 
 
 def test_a_value_is_rounded_even_if_its_interval_has_no_width():
@@ -278,3 +278,14 @@ def test_a_value_left_out_is_named_where_it_is_not_simply_added():
     assert warns(run("a * b", a=a, b=blank), "No value is given for 'b', so 0 is taken")
     assert not warns(run("a * b", a=a, b=blank | {"value": 0}), "No value")
     assert not warns(run("a + b", a=a, b=blank), "No value")
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(9.8, "is accepted"), (9.81, "is not accepted")])
+def test_the_verdict_comes_first_and_goes_on_the_certificate(value, verdict):
+    result = run("x", (), {"upper_limit": 10, "unit": "V"}, x=normal(value, 0.1))
+    # 10 V less 1.96 u
+    words = (
+        f"This value {verdict}. For the upper limit of 10 V and a risk of at most 2.5 %, values up to 9.804"
+    )
+    assert result.summary()[0].startswith(words)
+    assert words in result.tables()["statement"].columns["Statement"][0]

@@ -100,7 +100,7 @@ def test_first_order_of_a_blend_agrees_with_monte_carlo():
 def test_identical_curves_sit_on_the_kink_and_no_uncertainty_is_claimed():
     y, _ = synthetic_pair(101)
     result = study(y, y, trials=0)
-    assert "kink" in result.warnings[0]
+    assert "are identical" in result.warnings[0] and "kink" in result.warnings[1]
     assert result.headline() == "GDM 0.000, Excellent"
     assert "with noise" in study(y, y, trials=2000).headline()
 
@@ -197,3 +197,12 @@ def test_the_command_takes_noise_on_the_model_as_asking_for_the_uncertainty(cli,
     np.savetxt(path, columns, delimiter=",", header="x,a,b", comments="")
     assert cli("fsv", path, "--noise-on", "model", "--no-log", "--json").json["monte_carlo"]["u_gdm"] > 0
     assert "--noise lies between 0 and 100%" in cli("fsv", path, "--noise", "150%").err
+
+
+def test_shading_that_wraps_round_from_the_other_end_is_explained():
+    x = np.linspace(0, 1, 201)
+    measured = 3 + np.sin(6 * np.pi * x)
+    for model, wraps in ((measured + np.maximum(x - 0.8, 0) * 10, True), (measured * 1.01, False)):
+        result = study(measured, model, trials=0, first_order=False)
+        assert (result.gdm_i[0] > 0.4) == wraps
+        assert ("from the other" in fsv.figures(result)["curves"].layout.meta["note"]) == wraps

@@ -311,3 +311,8 @@ def test_the_example_files_are_what_the_bench_gives_and_the_template_runs():
         assert (DATA_FOLDER / "mismatch" / name).read_text() == text
     found = sweep(SweepSpec(table=SourceFile.from_path(DATA_FOLDER / "mismatch" / "template.csv")))
     assert found.correction[0] == approx(1.01758, abs=5e-6) and not found.warnings
+
+
+def test_megahertz_under_a_heading_of_gigahertz_are_doubted():
+    assert "above 1.1 THz" in " ".join(swept_row(added={"Frequency (GHz)": "10000"}).warnings)
+    assert "THz" not in " ".join(swept_row(added={"Frequency (GHz)": "750"}).warnings)

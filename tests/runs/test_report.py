@@ -35,3 +35,10 @@ def test_example_data_left_among_the_users_is_named_in_the_report():
     ):
         assert words in report(Run.of(result))
     assert "Still in use" not in report(Run.of(fsv.run(example)))
+
+
+def test_checksums_come_before_the_method_and_wide_tables_of_points_are_cut_short():
+    result = fsv.run(study_named("fsv").example().replace(trials=200))
+    html = report(Run.of(result)).partition("</head>")[2]
+    assert html.index(result.spec.model.file.sha256) < html.index("<h2>Method")
+    assert "The first 20 of 101 rows; the CSV in this file has them all." in html

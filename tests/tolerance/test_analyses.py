@@ -193,6 +193,20 @@ def test_a_band_beyond_the_sweep_is_noted():
     assert not run(spec.replace(band_from=1e3, band_to=1e6)).warnings
 
 
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ({"band_to": 25}, "at 25 Hz, lies wholly outside"),
+        ({"band_from": 25, "band_to": 25}, "at 25 Hz, lies wholly outside"),
+        ({"band_from": 25e9}, "at 25 GHz, lies wholly outside"),
+        ({"frequency": 25}, "25 Hz, is outside"),
+        ({"allocation": {"target_yield": 0.0099}}, "only 0.99 %"),
+    ],
+)
+def test_a_slip_of_unit_is_noted(slip, words):
+    assert words in run(spec_of(DIVIDER, "dec 5 1k 1meg").replace(**slip)).warnings[0]
+
+
 def test_tolerances_inside_an_amplifiers_model_are_noted():
     model = ".subckt amp a b\nG1 0 b a b 1\nR1 b 0 100k\nC1 b 0 1u\n.ends"
     spec = spec_of(f"{model}\nX1 in out amp")

@@ -9,7 +9,9 @@ from streamlit.testing.v1 import AppTest
 from uqcore._core.paths import DATA_FOLDER
 from uqcore.runs import RunLog
 from uqcore.runs._registry import PAGES, studies_of
+from uqcore.ui import address
 from uqcore.ui.examples import example_if_ready
+from uqcore.ui.form import Form
 from uqcore.ui.navigation import script_of
 from uqcore.ui.server import ROUTER
 
@@ -109,11 +111,11 @@ def test_every_tab_of_every_view_opens_on_its_example_and_logs_nothing(name):
 def test_the_example_goes_once_the_inputs_are_no_longer_its_own():
     app = opened("receiver")
     assert "yield" in texts(app.header)
-    labelled(app.number_input, "Mask (± dB)").set_value(0.5).run()
+    labelled(app.text_input, "Mask (± dB)").set_value("0.5").run()
     assert not app.header
     assert not app.tabs
     assert "Press Run" in texts(app.info)
-    labelled(app.number_input, "Mask (± dB)").set_value(0.15).run()
+    labelled(app.text_input, "Mask (± dB)").set_value("0.15").run()
     assert "Worked example" in texts(app.caption)
 
 
@@ -121,7 +123,7 @@ def test_folded_widgets_are_drawn_when_unfolded_and_then_keep_their_values():
     app = opened("adc")
     example = texts(app.header)
     assert "Samples" not in [widget.label for widget in app.number_input]
-    labelled(unfolded(app).number_input, "Cycles in the record").set_value(31)
+    labelled(unfolded(app).text_input, "Cycles in the record").set_value("31")
     app.session_state["fold/Signal"] = False
     for _ in range(2):
         assert texts(finished(app).header).endswith("at bin 31 (k = 1)")
@@ -153,7 +155,7 @@ def test_synthetic_readings_are_named_until_the_last_is_replaced():
     app = opened("mismatch")
     labelled(app.toggle, "Calibration factor too").set_value(True)
     assert "CF_Std with its U" in texts(finished(app).warning)
-    labelled(app.number_input, "CF Std").set_value(0.95)
+    labelled(app.text_input, "CF Std").set_value("0.95")
     readings = [widget.label for widget in app.text_input if widget.label.endswith("readings")]
     for label in readings[:-1]:
         labelled(app.text_input, label).set_value("1 1.001 1.002 1")
@@ -169,3 +171,39 @@ def test_the_examples_limits_do_not_silently_judge_another_formula():
     for side in ("Lower", "Upper"):
         labelled(app.text_input, f"{side} limit").set_value("")
     assert "the example's limits" not in texts(finished(app).warning)
+
+
+def test_a_decimal_comma_is_read_and_a_doubtful_one_refused():
+    app, headlines = opened("mismatch"), []
+    for text in ("-9.5", "-9,5", "-95"):
+        labelled(app.text_input, "Angle of Γ DUT (°)").set_value(text)
+        headlines.append(texts(finished(app).header))
+    assert headlines[0] == headlines[1] != headlines[2]
+    labelled(app.text_input, "Angle of Γ DUT (°)").set_value("-9,500")
+    assert "may be a decimal mark" in texts(finished(app).error)
+    assert not app.header
+
+
+def test_a_late_request_with_the_old_address_loses_no_edit_but_back_returns_to_the_link(cli, monkeypatch):
+    run = logged(cli, "coverage normal:1")
+    app = opened("sampling", run.id)
+    labelled(app.text_input, "Coverage probability (%)").set_value("99")
+    assert "for 99 %" in texts(finished(app).header) and not app.query_params
+    for lag, words in ((1000, "for 99 %"), (0, "for 95.45 %")):
+        monkeypatch.setattr(address, "_LAG_SECONDS", lag)
+        app.query_params["run"] = run.id
+        assert words in texts(finished(app).header)
+
+
+def test_reset_stays_in_reach_when_a_form_fails(monkeypatch):
+    monkeypatch.setattr(Form, "percent", lambda *arguments, **keywords: 1 / 0)
+    app = AppTest.from_file(ROUTER, default_timeout=60).run().switch_page(script_of("sampling")).run()
+    assert app.exception and "Reset" in [button.label for button in app.button]
+
+
+def test_a_ranking_can_leave_out_one_model():
+    app = opened("fsv")
+    app.session_state["view/fsv"] = "fsv.ranking"
+    labelled(unfolded(finished(app)).toggle, "synthetic-lossy.csv").set_value(False)
+    assert "lossy" not in texts(finished(app).header)
+    assert "2 models over" in texts(app.text)

@@ -44,3 +44,22 @@ def parse_amount(text: str, what: str) -> tuple[float, bool]:
     if not match or match[2] not in ("", "%") or not math.isfinite(float(match[1])):
         raise InputError(f"{what}: cannot read '{text[:40]}'. Write a number such as 0.5, or 0.1%.")
     return (scaled(float(match[1]), -2), True) if match[2] else (float(match[1]), False)
+
+
+def with_point(text: str, what: str) -> str:
+    """``0,5`` as ``0.5``. A comma that could also set off thousands is refused."""
+    if re.match(r"\s*[-+−]?[1-9]\d{0,2},\d{3}(?![\d,.])", text):
+        raise InputError(
+            f"{what}: the comma in '{text[:40]}' may be a decimal mark or set off thousands. "
+            "Write a decimal point, or no mark."
+        )
+    return re.sub(r"(?<=\d),(?=\d)", ".", text) if text.count(",") == 1 and "." not in text else text
+
+
+def parse_plain(text: str, what: str, unit: str = "") -> float:
+    """A typed number with either decimal mark, and with or without its `unit`."""
+    match = _NUMBER.fullmatch(with_point(text, what).strip().replace("−", "-"))
+    if match and match[2] in ("", unit) and math.isfinite(float(match[1])):
+        return float(match[1])
+    problem = f"cannot read '{text[:40]}'" if text.strip() else "it is empty"
+    raise InputError(f"{what}: {problem}. Write a number such as 2.5 or 1e-3.")

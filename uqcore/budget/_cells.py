@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from uqcore._core.errors import InputError
 from uqcore._core.phrases import quoted
+from uqcore._core.quantities import with_point
 
 _INFINITE = ("∞", "inf", "infinite", "infinity", "oo", "¥")  # the Symbol font's ∞ is saved as ¥
 _ROOT = re.compile(r"(?:(\d+)\s*\*?\s*)?(?:√|sqrt|root)\s*\(?([\d.,]+)\)?", re.IGNORECASE)
@@ -14,8 +15,9 @@ ReadNumber = Callable[[str], float]
 
 
 def typed_number(cell: str) -> float:
+    pointed = with_point(cell, "a number is unclear")
     try:
-        if math.isfinite(number := float(cell.replace("−", "-"))):
+        if math.isfinite(number := float(pointed.replace("−", "-"))):
             return number
     except ValueError:
         pass

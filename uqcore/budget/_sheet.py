@@ -40,6 +40,7 @@ class _SheetReader:
     def __init__(self, sheet: Sheet, clouds: CloudFinder) -> None:
         self._sheet, self._clouds = sheet, clouds
         self._notes: list[str] = []
+        self._without_sensitivity: list[str] = []
         self._columns: dict[str, int] = {}
         self._headings = list(map(heading, sheet.columns))
         self._find_columns()
@@ -164,6 +165,9 @@ class _SheetReader:
         if self._has_unread and "sensitivity" not in self._columns:
             note += " No column was read as sensitivities, so each is 1."
         self._notes.append(note)
+        if self._without_sensitivity:
+            names = listed(self._without_sensitivity, 10)
+            self._notes.append(f"The sensitivity of {names} is empty in the table, and was taken as 1.")
         units = sorted({each.unit for each, slope in terms if each.unit and abs(slope) == 1})
         if len(units) > 1:
             self._notes.append(
@@ -198,6 +202,9 @@ class _SheetReader:
         if name != normalised(label):
             fields.setdefault("description", label)
         self._take_stated_k(fields)
+        self._check_width_is_given(fields)
+        if "sensitivity" in self._columns and "sensitivity" not in fields:
+            self._without_sensitivity.append(quoted(name))
         sensitivity = fields.pop("sensitivity", 1.0)
         resolve_width(fields)
         each = input_from(name, fields, self._clouds)
@@ -213,6 +220,12 @@ class _SheetReader:
                 f"its row gives {abs(sensitivity) * u:.3g}."
             )
         return each, sensitivity
+
+    def _check_width_is_given(self, fields: dict[str, Any]) -> None:
+        divided = [key for key in WIDTHS[1:] if key in self._columns]
+        if divided and fields.get("divisor", 1) != 1 and not fields.keys() & set(divided):
+            heading = quoted(self._sheet.columns[self._columns[divided[0]]])
+            raise InputError(f"its cell under {heading} is empty. Write the uncertainty, or 0.")
 
     def _value(self, key: str, cell: str) -> float | list[float]:
         if cell.endswith("%"):

@@ -10,7 +10,7 @@ from uqcore.budget._conformity import Conformity
 from uqcore.budget._inputs import BudgetInput
 from uqcore.budget._output import Output
 from uqcore.budget._spec import BudgetSpec
-from uqcore.budget._words import dof_text, probability_text, stated_acceptance, statement
+from uqcore.budget._words import decision, dof_text, probability_text, stated_acceptance, statement
 
 if TYPE_CHECKING:
     from uqcore.budget._result import BudgetResult
@@ -119,6 +119,8 @@ def _conformity(spec: BudgetSpec, output: Output, found: Conformity) -> Table:
 def tables(result: "BudgetResult") -> dict[str, Table]:
     spec = result.spec
     statements = [statement(output, spec) for output in result.outputs]
+    if result.conformity:
+        statements[0] += " " + decision(result.conformity, result.outputs[0], spec)
     found = {"statement": Table("For the certificate", {"Statement": statements})}
     for suffix, output in zip(SUFFIXES, result.outputs, strict=False):
         found |= {f"budget{suffix}": _budget(spec, output), f"methods{suffix}": _methods(spec, output)}

@@ -70,7 +70,7 @@ def statement(output: Output, spec: BudgetSpec) -> str:
         return f"{text}; the value is the median."
     text += f"; the standard uncertainty is {_with_unit(significant(sampled.u), spec.unit)}"
     with_k = _is_centred(output) and sampled.u and output.half_width
-    return text + (f", so k = {output.half_width / sampled.u:.2f}." if with_k else ".")
+    return text + (f", and k = {output.half_width / sampled.u:.2f} before rounding." if with_k else ".")
 
 
 def verdict(output: Output, spec: BudgetSpec, subject: str = "First order") -> str:
@@ -90,7 +90,10 @@ def verdict(output: Output, spec: BudgetSpec, subject: str = "First order") -> s
             significant(check.scatter),
         )
     )
-    opening = f"{subject}, {plus_minus(linear.value, linear.expanded, spec.unit)},"
+    figures = plus_minus(linear.value, linear.expanded, spec.unit)
+    opening = f"{subject}, {figures},"
+    if output.basis == "monte-carlo" and stated(output, spec.unit).endswith(f"= {figures}"):
+        opening = f"{subject} rounds to the same figures, but strictly"
     if check.valid is None:
         return (
             f"{opening} is neither confirmed nor refuted (JCGM 101 §8): its ends differ from Monte Carlo's "
@@ -129,15 +132,23 @@ def _acceptance_text(acceptance: tuple[float, float], resolution: float, unit: s
     return _with_unit(f"of at least {low}" if math.isinf(acceptance[1]) else f"from {low} to {high}", unit)
 
 
-def _conformity(found: Conformity, output: Output, spec: BudgetSpec) -> str:
-    text = f"The probability of conformity is {probability_text(found.probability, found.trials)}. "
-    if found.acceptance is None:
-        return f"{text}The uncertainty is too large to accept any value at a risk of {percent(spec.risk)}."
+def decision(found: Conformity, output: Output, spec: BudgetSpec) -> str:
+    """The verdict with its rule."""
+    outcome = "the uncertainty is too large to accept any value"
+    if found.acceptance is not None:
+        outcome = f"values {_acceptance_text(found.acceptance, output.resolution, spec.unit)} are accepted"
     return (
-        f"{text}For a risk of at most {percent(spec.risk)}, accept values "
-        f"{_acceptance_text(found.acceptance, output.resolution, spec.unit)}: this one "
-        f"{'passes' if found.accepted else 'does not pass'}."
+        f"This value is {'accepted' if found.accepted else 'not accepted'}. For {_limits_text(spec)} and a "
+        f"risk of at most {percent(spec.risk)}, {outcome}. The probability of conformity is "
+        f"{probability_text(found.probability, found.trials)}."
     )
+
+
+def _limits_text(spec: BudgetSpec) -> str:
+    if spec.lower_limit is not None and spec.upper_limit is not None:
+        return _with_unit(f"limits of {spec.lower_limit:.16g} to {spec.upper_limit:.16g}", spec.unit)
+    side, limit = ("upper", spec.upper_limit) if spec.lower_limit is None else ("lower", spec.lower_limit)
+    return _with_unit(f"the {side} limit of {limit:.16g}", spec.unit)
 
 
 def summary(result: "BudgetResult") -> Iterator[str]:
@@ -147,7 +158,8 @@ def summary(result: "BudgetResult") -> Iterator[str]:
         if (r := result.output_correlation) is not None:
             yield f"The two parts have a correlation of {round(r, 2) + 0.0:.2f}."
         return
-    yield verdict(first, spec)
+    if result.conformity:
+        yield decision(result.conformity, first, spec)
     if first.basis == "monte-carlo":
         u = _with_unit(significant(first.monte_carlo.u), spec.unit)
         own = f", with u = {u}" if first.monte_carlo.u_converges else ""
@@ -163,8 +175,7 @@ def summary(result: "BudgetResult") -> Iterator[str]:
         largest = int(np.argmax(shares))
         share = f", with {100 * shares[largest]:.0f} % of u²" if abs(shares.sum() - 1) < 1e-9 else ""
         yield f"The largest first-order contribution is {spec.inputs[largest].name}{share}."
-    if result.conformity:
-        yield _conformity(result.conformity, first, spec)
+    yield verdict(first, spec)
 
 
 def _origin(each: BudgetInput) -> str:

@@ -47,10 +47,12 @@ def _curves(result: FsvResult, part: Compared) -> Figure:
     stretches = np.array_split(np.arange(x.size), min(x.size, _MAX_SHADED_STRETCHES))
     gdm = np.array([result.gdm_i[stretch].mean() for stretch in stretches])
     borders = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]][[*(stretch[0] for stretch in stretches), x.size]]
-    note = "Shading marks where the curves disagree, by the GDM at each point"
+    note = "Shading marks a high GDM at each point"
     note += (
         "." if len(stretches) == x.size else f", averaged over about {x.size / len(stretches):.0f} points."
     )
+    if max(gdm[0], gdm[-1]) >= BOUNDS[2]:
+        note += " FSV joins the two ends of a curve, so shading at one end can come from the other."
     fig = figure("The two curves", x_axis(result.grid), axis(part.name, part.unit), note=note, height=420)
     fig.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True})
     _add_pair(fig, x, part.values, f"Measured: {result.measured_label}", f"Model: {result.model_label}")
@@ -124,6 +126,7 @@ def _order(result: Ranking) -> Figure:
     labels = [plain(model.label) for model in result.models]
     y = axis("", type="category", autorange="reversed")
     fig = figure("GDM of each model; lower is better", axis("GDM"), y, height=170 + 40 * len(labels))
+    fig.update_layout(title_xref="container")  # long names push the plot to the right
     bars = {"orientation": "h", "marker_color": plots.translucent(BLUE, 0.7)}
     fig.add_bar(x=[model.gdm for model in result.models], y=labels, name="GDM", **bars)
     if noisy := [model.with_noise for model in result.models if model.with_noise]:

@@ -36,6 +36,8 @@ def warnings_about(
             yield (
                 f"The phase of {label} wraps, and FSV takes each jump for a feature. Consider unwrapping it."
             )
+    if np.array_equal(*values):
+        yield f"{labels[0]} and {labels[1]} are identical. Was the measurement given as a model?"
     first, second = (each - each.mean() for each in values)
     mirrored = first @ second < -0.5 * np.linalg.norm(first) * np.linalg.norm(second)
     if mirrored or np.mean(np.sign(values[0]) * np.sign(values[1]) < 0) > 0.9:

@@ -57,8 +57,7 @@ def summary(result: "FsvResult") -> Iterator[str]:
     worst = int(np.argmax(result.gdm_i))
     if category_index(result.gdm_i[worst]) > 0:
         yield (
-            f"The curves differ most at {grid.place(grid.x[worst])}, where it is "
-            f"{category_of(result.gdm_i[worst])}."
+            f"GDM is highest at {grid.place(grid.x[worst])}, where it is {category_of(result.gdm_i[worst])}."
         )
     if others := [
         f"{each.category} by {name}"

@@ -14,6 +14,7 @@ from uqcore.mismatch._headers import Column, columns_named, says_expanded, unit_
 from uqcore.mismatch._spec import SweepSpec
 
 _HERTZ = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9}
+_HIGHEST_USUAL_HZ = 1.1e12
 _POWERS = ("W", "mW", "µW", "nW", "dBm")
 # One word only: with several, names such as "U CF Std" would count for more when split at their spaces.
 _EXPECTED = ("freq",)
@@ -148,6 +149,8 @@ class _Reader:
             hertz = scaled(number, _HERTZ[_unit(unit, self._spec.frequency_unit, tuple(_HERTZ), "GHz")])
             if not 0 <= hertz <= 1e13:
                 raise InputError(f"{hertz:g} Hz is not a frequency of a power sensor. Check the unit.")
+            if hertz > _HIGHEST_USUAL_HZ:
+                self.warnings.append("A frequency is above 1.1 THz, which is unusual. Check its unit.")
             return hertz
         if key.startswith("reading."):
             return watts(number, _unit(unit, self._spec.power_unit, _POWERS, "mW"))

@@ -10,7 +10,7 @@ from uqcore._core.errors import InputError
 from uqcore._core.records import fields_of, same
 from uqcore._core.study import Progress, Result
 from uqcore._core.tables import Table, cell_text
-from uqcore.runs._flatten import describe, leaves
+from uqcore.runs._flatten import NAMES_NOTE, describe, leaves
 from uqcore.runs._registry import study_named
 from uqcore.runs._run import Run
 
@@ -51,7 +51,7 @@ def compare(first: Run, second: Run) -> Comparison:
     pairs = _paired(first.result.spec, second.result.spec)
     rows = [(path, describe(a), describe(b)) for path, a, b in pairs if not same(a, b)]
     return Comparison(
-        Table.from_rows("Inputs that differ", ("Input", "First", "Second"), rows),
+        Table.from_rows("Inputs that differ", ("Input", "First", "Second"), rows, NAMES_NOTE),
         _differences(first.result.to_json(), second.result.to_json(), ("First", "Second")),
     )
 

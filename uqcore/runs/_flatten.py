@@ -10,6 +10,10 @@ from pydantic import BaseModel
 from uqcore._core.records import SourceFile, Spec, fields_of
 from uqcore._core.tables import Table
 
+NAMES_NOTE = (
+    "Under their names in the Python library. Unless a name gives a unit, ratios are plain "
+    "(0.001 is 0.1 %), frequencies are in Hz and angles in degrees."
+)
 _LISTED_VALUES = 12
 
 
@@ -46,10 +50,10 @@ def describe(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def files_of(spec: Spec) -> list[SourceFile]:
+    return [value for _, value in leaves(spec) if isinstance(value, SourceFile)]
+
+
 def inputs_table(spec: Spec) -> Table:
     rows = [(path, text) for path, value in leaves(spec) if (text := describe(value))]
-    note = (
-        "Under their names in the Python library. Unless a name gives a unit, ratios are plain "
-        "(0.001 is 0.1 %), frequencies are in Hz and angles in degrees."
-    )
-    return Table.from_rows("Inputs", ("Input", "Value"), rows, note)
+    return Table.from_rows("Inputs", ("Input", "Value"), rows, NAMES_NOTE)

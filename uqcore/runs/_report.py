@@ -7,7 +7,7 @@ from math import ceil
 from typing import TYPE_CHECKING
 
 from uqcore._core.tables import Table, cell_text, csv_file
-from uqcore.runs._flatten import inputs_table
+from uqcore.runs._flatten import describe, files_of, inputs_table
 from uqcore.runs._leftovers import leftover_warnings
 from uqcore.runs._registry import PAGES, study_named
 from uqcore.runs._run import Run
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _PRINTED_ROWS = 500
+_PRINTED_WIDE_ROWS = 60
 _SAMPLE_ROWS = 20
 _PRINTED_COLUMNS = 10
 _WIDTH_PIXELS = 700  # fits A4 and Letter, so that plots print without being redrawn
@@ -88,6 +89,7 @@ def identity_table(run: Run) -> Table:
         ("Seed", str(run.result.spec.seed)),
         *([("Branched from", run.parent)] if run.parent else []),
         *([("Origin", "imported from a run file")] if run.imported else []),
+        *(("File", text) for text in dict.fromkeys(map(describe, files_of(run.result.spec)))),
     ]
     return Table.from_rows("Run", ("Item", "Value"), rows)
 
@@ -108,7 +110,8 @@ def _figure(figure: "Figure") -> str:
 
 
 def _table(table: Table, style: str = "", *, complete: bool = False) -> str:
-    shown = len(table) if complete or len(table) <= _PRINTED_ROWS else _SAMPLE_ROWS
+    most = _PRINTED_ROWS if len(table.columns) <= _PRINTED_COLUMNS else _PRINTED_WIDE_ROWS
+    shown = len(table) if complete or len(table) <= most else _SAMPLE_ROWS
     style = "wide" if len(table.columns) > 8 else style
     grids = "".join(_grid(table, names, shown, style) for names in _column_groups(list(table.columns)))
     note = table.note

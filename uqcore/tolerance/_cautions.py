@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from uqcore._core.records import FloatArray
-from uqcore._core.rounding import si, significant
+from uqcore._core.rounding import percent, si, significant
 from uqcore.files.netlist import Netlist
 from uqcore.files.netlist._topology import joined_to, loose_ends
 from uqcore.tolerance._parts import PartData
@@ -18,16 +18,25 @@ _LTSPICE_ESR = 1e-3
 
 
 def about_band(sweep: Sequence[float], spec: ToleranceSpec) -> Iterator[str]:
-    """Beyond the sweep, only the band's own end is solved."""
-    if not sweep or spec.band_from == spec.band_to:
+    """Beyond the sweep, only the frequency that was named is solved."""
+    if not sweep:
         return
-    first = spec.band_from is not None and spec.band_from < 0.9 * sweep[0]
-    last = spec.band_to is not None and spec.band_to > 1.1 * sweep[-1]
-    if first or last:
-        yield (
-            f"The band reaches beyond the sweep of {si(sweep[0], 'Hz')} to {si(sweep[-1], 'Hz')}, "
-            "and out there only its end is judged. Widen the sweep."
-        )
+    low, high = 0.9 * sweep[0], 1.1 * sweep[-1]
+    swept = f"the sweep of {si(sweep[0], 'Hz')} to {si(sweep[-1], 'Hz')}"
+    start, end = (sweep[0] if spec.band_from is None else spec.band_from), spec.band_to
+    end = sweep[-1] if end is None else end
+    if end < low or start > high:
+        where = si(end if end < low else start, "Hz")
+        yield f"The band, at {where}, lies wholly outside {swept}. Check its unit: 25 MHz is written 25M."
+    elif start < low or end > high:
+        yield f"The band reaches beyond {swept}, and out there only its end is judged. Widen the sweep."
+    elif spec.frequency is not None and not low <= spec.frequency <= high:
+        yield f"The histogram's frequency, {si(spec.frequency, 'Hz')}, is outside {swept}. Check its unit."
+
+
+def about_target(spec: ToleranceSpec) -> Iterator[str]:
+    if spec.allocation and (target := spec.allocation.target_yield) is not None and target < 0.5:
+        yield f"The target yield is only {percent(target)}, so most circuits may fail. Check its unit."
 
 
 def about_models(netlist: Netlist, parts: Sequence[PartData]) -> Iterator[str]:

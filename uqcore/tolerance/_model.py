@@ -12,7 +12,14 @@ from uqcore.files.netlist import Netlist, read_netlist
 from uqcore.files.netlist._circuit import GROUND
 from uqcore.files.netlist._numbers import may_mean_mega
 from uqcore.files.netlist._sweep import sweep_frequencies
-from uqcore.tolerance._cautions import about_band, about_circuit, about_ltspice, about_models, about_omitted
+from uqcore.tolerance._cautions import (
+    about_band,
+    about_circuit,
+    about_ltspice,
+    about_models,
+    about_omitted,
+    about_target,
+)
 from uqcore.tolerance._equations import Circuit
 from uqcore.tolerance._parts import PartData, check_positive, edited, held_exact, netlist_parts
 from uqcore.tolerance._parts_file import read_parts
@@ -85,6 +92,7 @@ def build(spec: ToleranceSpec, pulse: Pulse = lambda: None) -> Model:
         *about_circuit(netlist, output),
         *(() if spec.parts_file else about_models(netlist, parts)),
         *about_band(sweep, spec),
+        *about_target(spec),
         *about_omitted(omitted),
         *about_ltspice(netlist, solver, pulse),
     ]

@@ -1,6 +1,8 @@
 """Keeping the browser's address and the run on the page in step."""
 
+import math
 from collections.abc import Iterable
+from time import monotonic
 
 import streamlit as st
 
@@ -13,11 +15,21 @@ from uqcore.ui.navigation import script_of
 from uqcore.ui.text import show_error
 from uqcore.ui.view_state import restart, state_if_opened
 
+_LAG_SECONDS = 5
+
+
+def _is_ours(page: str, run_id: str) -> bool:
+    """Whether the page itself put this run in the address, rather than a link or the Back button.
+
+    A click can leave the browser before a new address reaches it. Opening the old one would reset the form.
+    """
+    left_at = st.session_state.get(f"left/{run_id}", -math.inf)
+    return run_id == st.session_state.get(f"address/{page}") or monotonic() - left_at < _LAG_SECONDS
+
 
 def open_link(page: str) -> None:
     run_id = st.query_params.get("run")
-    already_open = run_id == st.session_state.get(f"address/{page}") and not st.session_state["just arrived"]
-    if run_id is None or already_open:
+    if run_id is None or (_is_ours(page, run_id) and not st.session_state["just arrived"]):
         return
     try:
         run = RunLog().get(run_id.strip())
@@ -46,6 +58,8 @@ def refresh_saved_runs(studies: Iterable[Study]) -> None:
 
 def put_in_address(page: str, run_id: str | None) -> None:
     """The browser's address is the link of what is on the page, and of nothing else."""
+    if (earlier := st.session_state.get(f"address/{page}")) not in (None, run_id):
+        st.session_state[f"left/{earlier}"] = monotonic()
     st.session_state[f"address/{page}"] = run_id
     if run_id is None:
         st.query_params.pop("run", None)

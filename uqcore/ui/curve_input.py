@@ -41,7 +41,15 @@ def curves_input(form: Form, label: str, start: Sequence[CurveSource], *, help: 
     files = form.files(label, started, help=help)
     sources = start if list(files) == started else [CurveSource(file=file) for file in files]
     curves = [curve_settings(form, f"Model {number}", source) for number, source in enumerate(sources, 1)]
-    if len(curves) == 1 and len(names := trace_names(curves[0])) > 1:
+    if len(curves) > 2:  # files that a link or a change of page brought back cannot be taken off one by one
+        with form.folded("Models in the ranking"):
+            why = "Turn it off to leave this model out."
+            curves = [
+                curve
+                for number, curve in enumerate(curves)
+                if form.scoped(number, len(curves)).toggle(curve.label, True, help=why)
+            ]
+    elif len(curves) == 1 and len(names := trace_names(curves[0])) > 1:
         further = st.multiselect(
             "Further traces of this file",
             names,

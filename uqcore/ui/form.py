@@ -1,22 +1,22 @@
 """Input widgets that start from a spec's values and keep the user's across pages."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from uqcore import InputError, SourceFile
-from uqcore._core.quantities import format_si, parse_si, scaled
+from uqcore._core.quantities import format_si, parse_plain, parse_si, scaled, with_point
 from uqcore._core.records import MAX_FILE_BYTES
 from uqcore.ui.text import escaped
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 T = TypeVar("T")
+Row = dict[str, str]
 
 _LARGEST_WIDGET_INTEGER = 2**53 - 1
 
@@ -93,13 +93,16 @@ class Form:
         """Whether a widget is folded away and has never been drawn, so that it has its starting value."""
         return not all(fold.open for fold in self._folds) and self.key(label) not in st.session_state
 
-    def number(self, label: str, value: float, *, help: str, step: float | None = None) -> float:
-        """Ranges are the spec's to check, so that its message explains them."""
-        if self._unseen(label):
-            return float(value)
-        return st.number_input(
-            escaped(label), value=float(value), step=step, format="%.12g", help=help, **self.kept(label)
-        )
+    def number(self, label: str, value: float, *, help: str) -> float:
+        """Typed as text, because a browser's number box drops a decimal comma: 0,5 becomes 5.
+
+        Ranges are the spec's to check, so that its message explains them.
+        """
+        shown = f"{value:.12g}"
+        if (text := self.text(label, shown, help=help)) != shown:
+            with self.checking():
+                return parse_plain(text, label, unit_of(label))
+        return float(value)
 
     def integer(self, label: str, value: int, *, help: str, step: int = 1) -> int:
         if self._unseen(label):
@@ -108,10 +111,10 @@ class Form:
         entered = st.number_input(escaped(label), value=shown, step=step, help=help, **self.kept(label))
         return value if entered == shown else entered
 
-    def percent(self, label: str, value: float, *, help: str, step: float = 1.0) -> float:
+    def percent(self, label: str, value: float, *, help: str) -> float:
         """Shown in per cent; `value` and the result are plain ratios."""
         shown = scaled(value, 2)
-        entered = self.number(f"{label} (%)", shown, help=help, step=step)
+        entered = self.number(f"{label} (%)", shown, help=help)
         return value if entered == shown else scaled(entered, -2)
 
     def quantity(
@@ -120,7 +123,7 @@ class Form:
         """A number such as ``75 GHz``; None if left blank, which `empty` explains."""
         text = self.text(label, "" if value is None else format_si(value, unit), help=help, empty=empty)
         with self.checking():
-            return parse_si(text, label, unit) if text.strip() else None
+            return parse_si(with_point(text, label), label, unit or unit_of(label)) if text.strip() else None
         return value
 
     def text(self, label: str, value: str, *, help: str, empty: str = "") -> str:
@@ -206,16 +209,33 @@ class Form:
             st.caption("In use: " + escaped(", ".join(file.name for file in values)))
         return values
 
-    def table(self, label: str, frame: "pd.DataFrame", **settings: Any) -> "pd.DataFrame":
-        """An editable table that starts as `frame`; `settings` go to `st.data_editor`."""
+    def table(self, label: str, rows: list[Row], columns: dict[str, Any], **settings: Any) -> list[Row]:
+        """An editable table that starts as `rows`, less any that the user leaves blank.
+
+        `columns` and `settings` go to `st.data_editor`. Cells are text, which keeps every digit, and which
+        the editor does not drop unannounced, as it does a number that it cannot read.
+        """
         if self._unseen(f"{label}/edited"):
-            return frame
+            return rows
         key, start_key, edited_key = (self.key(f"{label}/{part}") for part in ("editor", "start", "edited"))
         # The editor holds edits relative to its input, so the input changes only when it has none.
         if key not in st.session_state or start_key not in st.session_state:
-            st.session_state[start_key] = st.session_state.get(edited_key, frame).reset_index(drop=True)
-        edited = st.data_editor(
-            st.session_state[start_key], key=key, hide_index=True, placeholder="", alt=label, **settings
-        )
+            start = st.session_state.get(edited_key, rows)
+            st.session_state[start_key] = pd.DataFrame(start, columns=list(columns), dtype="string")
+        settings |= {"column_config": columns, "hide_index": True, "placeholder": "", "alt": label}
+        frame = st.data_editor(st.session_state[start_key], key=key, **settings)
+        # A column with no filled cell comes back with a type that cannot hold text.
+        texts = [[cell if isinstance(cell, str) else "" for cell in row] for row in frame.to_numpy(object)]
+        edited = [dict(zip(columns, row, strict=True)) for row in texts if "".join(row).strip()]
         st.session_state[edited_key] = edited
         return edited
+
+
+def unit_of(label: str) -> str:
+    """``dB`` of ``Mask (± dB)``."""
+    unit = re.search(r" \((?:± )?([^()]+)\)$", label)
+    return unit[1] if unit else ""
+
+
+def exact_text(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")

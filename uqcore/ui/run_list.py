@@ -92,7 +92,8 @@ def _show_entry(log: RunLog, entry: RunEntry, ticked: dict[str, RunEntry]) -> No
             st.checkbox(
                 f"**{escaped(_title(entry))}**", key=f"tick/{entry.id}", on_change=tick, width="stretch"
             )
-            st.caption(f"{PAGES[entry.page].label} · {entry.created_text}", width="content")
+            origin = PAGES[entry.page].label + ", imported" * entry.imported
+            st.caption(f"{origin} · {entry.created_text}", width="content")
             st.page_link(
                 script_of(entry.page),
                 label="Open",

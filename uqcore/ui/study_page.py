@@ -65,8 +65,13 @@ def _show_view(view: View, study: Study, state: ViewState) -> None:
 
     form = Form(f"{study.name}/{state.generation}", [], wide, lazy=True)
     spec = None
-    with st.sidebar, form.checking():
-        spec = view.inputs(form, state.start)
+    try:
+        with st.sidebar, form.checking():
+            spec = view.inputs(form, state.start)
+    except Exception:
+        with bar:  # Reset is the way out of a form that keeps failing
+            _show_run_bar(form, state, None)
+        raise
     if form.problems:
         spec = None
     with bar:

@@ -1,5 +1,6 @@
 """The inputs of the ADC page."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, get_args
 
@@ -95,7 +96,7 @@ def repeated_runs(form: Form, start: ConvergenceSpec) -> ConvergenceSpec:
             "Runs", start.runs, step=10, help="Of Monte Carlo, at each number of trials."
         )
         fields["trials"] = _listed(
-            form, "Numbers of trials", start.trials, int, "Whole numbers, parted by commas."
+            form, "Numbers of trials", start.trials, int, "Whole numbers, such as 10, 100, 1000."
         )
         fields["seed"] = form.seed(start.seed)
     return start.replace(**fields)
@@ -114,7 +115,8 @@ def _estimator(form: Form, start: Estimator) -> Estimator:
 def _listed(form: Form, label: str, start: Sequence[N], kind: Callable[[str], N], help: str) -> Sequence[N]:
     text = form.text(label, ", ".join(str(value).removesuffix(".0") for value in start), help=help)
     try:
-        return [kind(word) for word in text.replace(",", " ").split()]
+        # A comma with no space after it may be within a number.
+        return [kind(word) for word in re.split(r",?\s+", text.strip(", ")) if word]
     except ValueError:
         form.problems.append(f"{label}: cannot read '{text[:40]}'. {help}")
         return start
@@ -145,15 +147,15 @@ def _generated(form: Form, start: Sine | Chirps | Multitone) -> Signal:
         }
         if isinstance(start, Sine):
             coherent = "A whole number is coherent sampling."
-            fields["cycles"] = form.number("Cycles in the record", start.cycles, step=1.0, help=coherent)
-            fields["phase"] = form.number("Phase (°)", start.phase, step=15.0, help="At the first sample.")
+            fields["cycles"] = form.number("Cycles in the record", start.cycles, help=coherent)
+            fields["phase"] = form.number("Phase (°)", start.phase, help="At the first sample.")
         elif isinstance(start, Chirps):
             sweep = "In cycles per sample, up to 0.5. One chirp rises and the other falls."
             fields["low"] = form.number("Lowest frequency", start.low, help=sweep)
             fields["high"] = form.number("Highest frequency", start.high, help=sweep)
         else:
             fields["cycles"] = _listed(
-                form, "Cycles of each tone", start.cycles, float, "Numbers, parted by commas."
+                form, "Cycles of each tone", start.cycles, float, "Numbers, such as 31, 97.5."
             )
         fields["amplitude"] = form.quantity(
             "Amplitude (LSB)", start.amplitude, help="The peak; tones share it equally.", empty="Full scale"
@@ -245,20 +247,18 @@ def _distribution(form: Form, name: str, start: Distribution) -> Distribution:
     width = given.get(field, float(f"{start.u * (3**0.5 if field == 'half_width' else 1):.2g}"))
     label, centre = f"{name}: {meaning}", given.get("value", start.mean)
     if name == "Gain":
-        fields = {field: form.percent(label, width, step=0.1, help="0 makes it exact.")}
+        fields = {field: form.percent(label, width, help="0 makes it exact.")}
         fields["value"] = form.number(
             f"{name}: centre", centre, help="1 is ideal. Samples are divided by it."
         )
     else:
-        fields = {field: form.number(f"{label} (LSB)", width, step=0.05, help="0 makes it exact.")}
-        fields["value"] = form.number(f"{name}: centre (LSB)", centre, step=0.05, help="A known bias, or 0.")
+        fields = {field: form.number(f"{label} (LSB)", width, help="0 makes it exact.")}
+        fields["value"] = form.number(f"{name}: centre (LSB)", centre, help="A known bias, or 0.")
     if shape is Triangular:
         where = "From −1, the lower limit, to 1, the upper. 0 is symmetric."
-        fields["peak"] = form.number(f"{name}: peak", given.get("peak", 0), step=0.25, help=where)
+        fields["peak"] = form.number(f"{name}: peak", given.get("peak", 0), help=where)
     if shape is StudentT:
-        fields["dof"] = form.number(
-            f"{name}: degrees of freedom", given.get("dof", 10), step=1.0, help="Over 2."
-        )
+        fields["dof"] = form.number(f"{name}: degrees of freedom", given.get("dof", 10), help="Over 2.")
     try:
         return shape.from_dict(fields)
     except InputError as error:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from uqcore import Cloud, InputError
-from uqcore.budget import BudgetSpec, read_budget, to_toml
+from uqcore.budget import BudgetInput, BudgetSpec, read_budget, to_toml
 from uqcore.budget._run import DEFAULT_TRIALS
 from uqcore.budget._study import EXAMPLES, example
 from uqcore.budget._toml import stated_fields
@@ -16,6 +16,7 @@ from uqcore.ui.form import Form
 from uqcore.ui.forms.budget_clouds import find_cloud, given_clouds
 from uqcore.ui.forms.budget_tables import correlations_table, inputs_table
 
+_BLANK = "blank"
 _FORMULA = (
     "Such as `P = V^2 / R`. Use `+ - * / ^`, `pi`, `j`, and sqrt, exp, ln, log10, sin, cos, tan and their "
     "inverses (in radians), atan2, hypot, min, max, abs, angle, real, imag, conj, `polar(magnitude, phase)` "
@@ -58,9 +59,9 @@ def _starting_point(form: Form, start: BudgetSpec) -> tuple[Form, BudgetSpec, di
     """Another example or file starts all other widgets afresh."""
     name = form.choice(
         "Start from",
-        {"": "The budget on this page", **EXAMPLES},
+        {"": "The budget on this page", _BLANK: "A blank budget", **EXAMPLES},
         "",
-        help="Published budgets to study or adapt.",
+        help="Your own from nothing, or a published budget to study or adapt.",
     )
     form = form.scoped(name)
     file = form.file(
@@ -71,6 +72,8 @@ def _starting_point(form: Form, start: BudgetSpec) -> tuple[Form, BudgetSpec, di
     )
     with form.folded("Clouds as inputs"):
         clouds = given_clouds(form)
+    if file is None and name == _BLANK:
+        return form, BudgetSpec(model="Y = x", inputs=(BudgetInput(name="x", value=0, u=0),)), clouds
     if file is None:
         return form, example(name) if name else start, clouds
     spec = read_budget(file, partial(find_cloud, clouds))
@@ -94,7 +97,6 @@ def _settings(form: Form, start: BudgetSpec) -> dict[str, Any]:
         fields["risk"] = form.percent(
             "Risk",
             start.risk,
-            step=0.5,
             help="The largest probability that an accepted item is outside the limits.",
         )
     with form.folded("Monte Carlo"):

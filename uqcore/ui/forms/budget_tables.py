@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
-import pandas as pd
 import streamlit as st
 
 from uqcore import Cloud, InputError
@@ -13,11 +12,9 @@ from uqcore.budget._cells import cell_value, typed_number
 from uqcore.budget._inputs import Shape
 from uqcore.budget._parser import NAME, normalised
 from uqcore.budget._toml import CloudFinder, input_from, stated_fields
-from uqcore.ui.form import Form
+from uqcore.ui.form import Form, Row, exact_text
 
-Row = dict[str, str]
-
-# Label, width in pixels and help. Numbers are edited as text, which keeps every digit.
+# Label, width in pixels and help.
 _COLUMNS = {
     "name": ("Name", 85, "As in the formula: letters of any alphabet, digits and _."),
     "distribution": ("Distribution", 110, "Leave it empty for readings and clouds."),
@@ -40,21 +37,11 @@ _NUMERIC = ("value", "u", "half_width", "expanded", "k", "dof", "readings")
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return " ".join(map(_text, value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+    return exact_text(value) if isinstance(value, float) else value
 
 
 def _row(fields: Mapping[str, Any]) -> Row:
     return {key: _text(fields.get(key, "")) for key in _COLUMNS}
-
-
-def _edited(
-    form: Form, label: str, rows: list[Row], config: dict[str, Any], hidden: Sequence[str] = ()
-) -> list[Row]:
-    frame = pd.DataFrame(rows, columns=list(config), dtype="string")
-    shown = [key for key in config if key not in hidden]
-    edited = form.table(label, frame, num_rows="dynamic", column_config=config, column_order=shown)
-    rows = [dict(zip(config, cells, strict=True)) for cells in edited.fillna("").to_numpy().tolist()]
-    return [row for row in rows if any(cell.strip() for cell in row.values())]
 
 
 def _with_new_clouds(rows: list[Row], clouds: Mapping[str, Cloud], known: Sequence[str]) -> list[Row]:
@@ -85,11 +72,12 @@ def inputs_table(
     for key, (label, width, help) in _COLUMNS.items():
         options = {"distribution": get_args(Shape), "cloud": tuple(clouds)}.get(key)
         if options is None:
-            config[key] = st.column_config.TextColumn(label, width=width, help=help)
+            config[key] = st.column_config.TextColumn(label, width=width, help=help, pinned=key == "name")
         else:
             config[key] = st.column_config.SelectboxColumn(label, width=width, help=help, options=options)
     hidden = () if clouds or any(row["cloud"] for row in rows) else ("cloud", "column")
-    rows = _edited(form.scoped(edition), "Inputs", rows, config, hidden)
+    shown = [key for key in config if key not in hidden]
+    rows = form.scoped(edition).table("Inputs", rows, config, num_rows="dynamic", column_order=shown)
     st.session_state[form.key("rows")] = (edition, list(clouds), rows)
 
     inputs = []
@@ -123,7 +111,7 @@ def correlations_table(form: Form, start: Sequence[Correlation]) -> list[Correla
     }
     rows = [{"first": each.between[0], "second": each.between[1], "r": _text(each.r)} for each in start]
     correlations = []
-    for number, row in enumerate(_edited(form, "Correlations", rows, config), 1):
+    for number, row in enumerate(form.table("Correlations", rows, config, num_rows="dynamic"), 1):
         with form.checking():
             if not all(row.values()):
                 raise InputError(f"Row {number} of the correlations needs two names and r.")

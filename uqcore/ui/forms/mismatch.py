@@ -50,27 +50,23 @@ def one_frequency(form: Form, start: MismatchSpec) -> MismatchSpec:
 
 def _calibration(form: Form, start: Calibration) -> Calibration:
     fields: dict[str, Any] = {}
-    first, second, third = st.columns(3)
+    first, second, third = st.columns(3, vertical_alignment="bottom")
     with first:
-        fields["cf_std"] = form.number("CF Std", start.cf_std, step=0.001, help="A ratio: 0.964 for 96.4 %.")
+        fields["cf_std"] = form.number("CF Std", start.cf_std, help="A ratio: 0.964 for 96.4 %.")
     with second:
         purpose = "From the certificate, in the same units: 0.012 for 1.2 percentage points."
-        fields["cf_std_expanded"] = form.number(
-            "U of CF Std", start.cf_std_expanded, step=0.001, help=purpose
-        )
+        fields["cf_std_expanded"] = form.number("U of CF Std", start.cf_std_expanded, help=purpose)
     with third:
-        fields["cf_std_k"] = form.number(
-            "k of that U", start.cf_std_k, step=0.1, help="From the certificate."
-        )
+        fields["cf_std_k"] = form.number("k of that U", start.cf_std_k, help="From the certificate.")
     for name, label in _READINGS.items():
         with form.checking(), located(label):
             fields[name] = _reading(form, label, getattr(start, name))
-    fields |= coverage_inputs(form, start, st.columns(3))
+    fields |= coverage_inputs(form, start, st.columns(3, vertical_alignment="bottom"))
     return start.replace(**fields)
 
 
 def _reading(form: Form, label: str, start: Reading) -> Reading:
-    first, second, third = st.columns([2, 1, 1])
+    first, second, third = st.columns([2, 1, 1], vertical_alignment="bottom")
     with first:
         purpose = "Repeats, parted by spaces. They are paired, in order, with the reference readings."
         shown = " ".join(map(repr, start.values))
@@ -80,7 +76,7 @@ def _reading(form: Form, label: str, start: Reading) -> Reading:
         unit = form.choice(f"Unit of {label}", units, start.unit, help="Changing it converts nothing.")
     with third:
         purpose = "At k = 2: resolution and linearity. The scatter of the repeats is counted by itself."
-        expanded = form.percent(f"U of {label}", start.expanded, step=0.01, help=purpose)
+        expanded = form.percent(f"U of {label}", start.expanded, help=purpose)
     return Reading(
         values=start.values if text == shown else parse_readings(text), unit=unit, expanded=expanded
     )
@@ -89,7 +85,7 @@ def _reading(form: Form, label: str, start: Reading) -> Reading:
 def coverage_inputs(form: Form, start: Calibration | SweepSpec, places: Sequence[Any]) -> dict[str, Any]:
     with places[0]:
         purpose = "At k = 2, such as the standard's drift since its calibration."
-        other = form.percent("U of other effects", start.other_expanded, step=0.01, help=purpose)
+        other = form.percent("U of other effects", start.other_expanded, help=purpose)
     with places[1]:
         purpose = "Of U. For a normal distribution, 95.45 % is k = 2."
         probability = form.percent("Coverage probability", start.probability, help=purpose)

@@ -48,11 +48,11 @@ def reflection_input(form: Form, label: str, start: Reflection) -> Reflection:
         None if start.angle is None else start.shape,
         help=f"{SHAPE_HELP} With the phase unknown, U is k = 2 on the magnitude and the angle is not used.",
     )
-    expanded = form.number(f"U of {label}", start.expanded, step=0.001, help=U_HELP)
+    expanded = form.number(f"U of {label}", start.expanded, help=U_HELP)
     of_angle = 0.0
     if shape == "polar":
         given = start.expanded_angle if start.shape == "polar" else 5.0
-        of_angle = form.number(f"U of the angle of {label} (°)", given, step=1.0, help="At k = 2.")
+        of_angle = form.number(f"U of the angle of {label} (°)", given, help="At k = 2.")
     with values:
         magnitude, angle = _value(
             form, label, notation, (start.magnitude, start.angle or 0.0), shape is not None
@@ -77,15 +77,15 @@ def _value(
     if notation == "cartesian":
         value = cmath.rect(magnitude, math.radians(angle))
         shown = round(value.real, 6), round(value.imag, 6)
-        real = form.number(f"Real part of {label}", shown[0], step=0.001, help="A plain ratio.")
-        imaginary = form.number(f"Imaginary part of {label}", shown[1], step=0.001, help="A plain ratio.")
+        real = form.number(f"Real part of {label}", shown[0], help="A plain ratio.")
+        imaginary = form.number(f"Imaginary part of {label}", shown[1], help="A plain ratio.")
         if (real, imaginary) != shown:
             magnitude, angle = polar(complex(real, imaginary))
     else:
         magnitude = _size(form, label, notation, magnitude)
         if with_angle:
             purpose = "If it was not measured, choose 'Phase unknown' below."
-            angle = form.number(f"Angle of {label} (°)", angle, step=1.0, help=purpose)
+            angle = form.number(f"Angle of {label} (°)", angle, help=purpose)
     if 0 <= magnitude <= 1:
         entry.latest = (magnitude, angle)
     return magnitude, angle
@@ -93,11 +93,11 @@ def _value(
 
 def _size(form: Form, label: str, notation: str, magnitude: float) -> float:
     if notation == "polar":
-        return form.number(f"Magnitude of {label}", magnitude, step=0.001, help="Linear, from 0 to 1.")
+        return form.number(f"Magnitude of {label}", magnitude, help="Linear, from 0 to 1.")
     if notation == "vswr":
         shown = round((1 + magnitude) / max(1 - magnitude, 1e-9), 5)
-        entered = form.number(f"VSWR of {label}", shown, step=0.01, help="1 is a perfect match.")
+        entered = form.number(f"VSWR of {label}", shown, help="1 is a perfect match.")
         return magnitude if entered == shown else from_vswr(entered)
     shown = round(abs(20 * math.log10(max(magnitude, 1e-10))), 4)
-    entered = form.number(f"Return loss of {label} (dB)", shown, step=0.1, help="A positive number.")
+    entered = form.number(f"Return loss of {label} (dB)", shown, help="A positive number.")
     return magnitude if entered == shown else from_return_loss(entered)

@@ -27,9 +27,7 @@ def whole_calibration(form: Form, start: SweepSpec) -> SweepSpec:
         purpose = (
             "At k = 2, for each of the four: resolution and linearity. Repeats are counted by themselves."
         )
-        fields["reading_expanded"] = form.percent(
-            "U of each reading", start.reading_expanded, step=0.01, help=purpose
-        )
+        fields["reading_expanded"] = form.percent("U of each reading", start.reading_expanded, help=purpose)
         fields |= coverage_inputs(form, start, [st.container()] * 3)
     with form.folded("Units of the table"):
         for field, label, units in (

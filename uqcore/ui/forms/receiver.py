@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from uqcore import InputError, SourceFile
-from uqcore._core.quantities import scaled
+from uqcore._core.errors import located
+from uqcore._core.quantities import parse_plain, scaled
 from uqcore.files._text import decode
 from uqcore.files.netlist import Netlist, read_netlist
 from uqcore.files.netlist._circuit import GROUND
 from uqcore.tolerance import Allocation, ByKind, Grade, ThermalLife, ToleranceSpec
 from uqcore.tolerance._model import output_nodes
 from uqcore.tolerance._words import TEMPERATURE_MODELS
-from uqcore.ui.form import Form
+from uqcore.ui.form import Form, Row, exact_text
 from uqcore.ui.forms.receiver_parts import SHAPES, parts_file_input, parts_input
 
 _KINDS = {"R": "Resistors", "L": "Inductors", "C": "Capacitors"}
@@ -35,7 +35,7 @@ def inputs(form: Form, start: ToleranceSpec) -> ToleranceSpec:
     netlist = _read(file.name, file.data)
     fields: dict[str, Any] = {"netlist": file, "output": _output(form, netlist, start.output)}
     fields["mask_db"] = form.number(
-        "Mask (± dB)", start.mask_db, step=0.05, help="A circuit passes if it stays this close over the band."
+        "Mask (± dB)", start.mask_db, help="A circuit passes if it stays this close over the band."
     )
     fields["allocation"] = _allocation(form, start.allocation)
     with form.folded("Band and sweep", expanded=not (netlist.frequencies or start.sweep)):
@@ -124,15 +124,19 @@ def _allocation(form: Form, start: Allocation | None) -> Allocation | None:
 
 def _grades(form: Form, start: Sequence[Grade]) -> Sequence[Grade]:
     st.caption("The starting costs are illustrative. Enter your own, and add or delete rows.")
-    rows = [(grade.kind, scaled(grade.tolerance, 2), grade.cost) for grade in start]
-    frame = pd.DataFrame(rows, columns=["Kind", "Tolerance (%)", "Relative cost"])
-    kind = st.column_config.SelectboxColumn(options=list(_KINDS), required=True)
-    entered = form.table("Grades", frame, num_rows="dynamic", column_config={"Kind": kind}).dropna(how="all")
-    if entered.isna().any(axis=None):
-        raise InputError("Each grade needs a kind, a tolerance and a cost.")
-    if (found := list(entered.itertuples(index=False, name=None))) == rows:
-        return start
-    return [Grade(kind=kind, tolerance=scaled(percent, -2), cost=cost) for kind, percent, cost in found]
+    kind = st.column_config.SelectboxColumn(options=list(_KINDS))
+    columns = {"Kind": kind, "Tolerance (%)": {}, "Relative cost": {}}
+    cells = [(each.kind, exact_text(scaled(each.tolerance, 2)), exact_text(each.cost)) for each in start]
+    rows = [dict(zip(columns, row, strict=True)) for row in cells]
+    entered = form.table("Grades", rows, columns, num_rows="dynamic")
+    return start if entered == rows else [_grade(number, row) for number, row in enumerate(entered, 1)]
+
+
+def _grade(number: int, row: Row) -> Grade:
+    with located(f"Grade {number}"):
+        tolerance = scaled(parse_plain(row["Tolerance (%)"], "its tolerance", "%"), -2)
+        cost = parse_plain(row["Relative cost"], "its cost")
+        return Grade.from_dict({"kind": row["Kind"], "tolerance": tolerance, "cost": cost})
 
 
 def _frequencies(form: Form, start: ToleranceSpec) -> dict[str, Any]:
@@ -167,7 +171,7 @@ def _defaults(form: Form, start: ToleranceSpec) -> dict[str, Any]:
         for kind, name in _KINDS.items()
     }
     drifts = {
-        kind: form.number(f"{name}: TC (ppm/°C)", getattr(start.tc_ppm, kind), step=10.0, help=unless)
+        kind: form.number(f"{name}: TC (ppm/°C)", getattr(start.tc_ppm, kind), help=unless)
         for kind, name in _KINDS.items()
     }
     normal = f"{unless} A normal distribution has its tolerance at 3σ."
@@ -176,7 +180,7 @@ def _defaults(form: Form, start: ToleranceSpec) -> dict[str, Any]:
         "tolerances": ByKind(**tolerances),
         "tc_ppm": ByKind(**drifts),
         "distribution": form.choice("Distribution", SHAPES, start.distribution, help=normal),
-        "inductor_esr": form.number("Inductors: ESR (Ω)", start.inductor_esr, step=0.001, help=ltspice),
+        "inductor_esr": form.number("Inductors: ESR (Ω)", start.inductor_esr, help=ltspice),
     }
 
 
@@ -188,7 +192,6 @@ def _temperature(form: Form, start: ToleranceSpec) -> dict[str, Any]:
         "temperature_swing": form.number(
             "Swing (± °C)",
             start.temperature_swing,
-            step=5.0,
             help="About 25 °C, or about the netlist's .temp.",
         ),
         "temperature_model": form.choice(
@@ -204,11 +207,10 @@ def _temperature(form: Form, start: ToleranceSpec) -> dict[str, Any]:
             activation_energy_ev=form.number(
                 "Activation energy (eV)",
                 life.activation_energy_ev,
-                step=0.05,
                 help="Of ageing, from the part's maker.",
             ),
             rated_temperature=form.number(
-                "Life rated at (°C)", life.rated_temperature, step=5.0, help="From the data sheet."
+                "Life rated at (°C)", life.rated_temperature, help="From the data sheet."
             ),
             rated_hours=form.quantity(
                 "Rated life (h)", life.rated_hours, help="At that temperature.", empty="Relative only"
@@ -220,8 +222,8 @@ def _temperature(form: Form, start: ToleranceSpec) -> dict[str, Any]:
 def _method(form: Form, start: ToleranceSpec) -> dict[str, Any]:
     both = "For tolerance and for temperature."
     return {
-        "threshold_a": form.number("Group A above PI", start.threshold_a, step=0.05, help=both),
-        "threshold_b": form.number("Group C below PI", start.threshold_b, step=0.05, help=both),
+        "threshold_a": form.number("Group A above PI", start.threshold_a, help=both),
+        "threshold_b": form.number("Group C below PI", start.threshold_b, help=both),
         "trials": form.integer(
             "Trials", start.trials, step=1000, help="More trials narrow the yield's interval."
         ),

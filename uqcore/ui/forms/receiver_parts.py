@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, get_args
 
-import pandas as pd
 import streamlit as st
 
 from uqcore import SourceFile
-from uqcore._core.quantities import scaled
+from uqcore._core.quantities import parse_plain, scaled
 from uqcore._core.tables import csv_file
 from uqcore.files.netlist import Netlist
 from uqcore.files.netlist._circuit import key_of
@@ -17,7 +16,7 @@ from uqcore.tolerance._parts import PartData, edited, held_exact
 from uqcore.tolerance._parts_file import COLUMNS, parts_table, shown
 from uqcore.tolerance._spec import Shape
 from uqcore.ui.display import download
-from uqcore.ui.form import Form
+from uqcore.ui.form import Form, Row, exact_text, unit_of
 
 SHAPES = {name: name.capitalize() for name in get_args(Shape)}
 
@@ -52,13 +51,10 @@ def parts_input(form: Form, netlist: Netlist, spec: ToleranceSpec) -> dict[str, 
         "Tolerance and TC of 0 make a part exact. "
         "An emptied cell goes back to its file's value or the default."
     )
-    entered = form.scoped(memory["round"]).table(
-        "Parts",
-        pd.DataFrame(dict(parts_table(first).columns)),
-        disabled=["Part", "Value"],
-        column_config={"Distribution": st.column_config.SelectboxColumn(options=list(SHAPES))},
-    )
-    rows = zip(base, first, entered.to_dict("records"), strict=True)
+    columns: dict[str, Any] = {title: {} for title in parts_table([]).columns}
+    columns["Distribution"] = st.column_config.SelectboxColumn(options=list(SHAPES))
+    entered = form.scoped(memory["round"]).table("Parts", _rows(first), columns, disabled=["Part", "Value"])
+    rows = zip(base, first, entered, strict=True)
     memory["differences"] = [edit for row in rows if (edit := _edit(*row))]
     parts = edited(base, memory["differences"])
     memory["edits"] = (
@@ -70,15 +66,22 @@ def parts_input(form: Form, netlist: Netlist, spec: ToleranceSpec) -> dict[str, 
     return memory["edits"]
 
 
+def _rows(parts: Sequence[PartData]) -> list[Row]:
+    table = parts_table(parts)
+    texts = ([cell if isinstance(cell, str) else exact_text(cell) for cell in row] for row in table.rows())
+    return [dict(zip(table.columns, row, strict=True)) for row in texts]
+
+
 def _settings(parts: Sequence[PartData]) -> list[list[Any]]:
     return [[getattr(part, setting) for setting in COLUMNS] for part in parts]
 
 
-def _edit(base: PartData, first: PartData, row: dict[Any, Any]) -> Part | None:
+def _edit(base: PartData, first: PartData, row: Row) -> Part | None:
     changes: dict[str, Any] = {}
     for setting, (title, power) in COLUMNS.items():
-        if pd.isna(cell := row[title]):
+        if not (text := row[title].strip()):
             continue
+        cell: Any = text if power is None else parse_plain(text, f"{title} of {base.name}", unit_of(title))
         value = cell if power is None else scaled(cell, -power)
         value = getattr(first, setting) if cell == shown(first, setting) else value
         if value != getattr(base, setting):

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from uqcore import InputError
+from uqcore._core.errors import located
+from uqcore._core.quantities import parse_plain
 from uqcore.sampling import Contribution, CoverageSpec, CoverageTablesSpec, SamplerSpec
 from uqcore.sampling._convolution import Shape
 from uqcore.sampling._replicates import Replicated
 from uqcore.stats import Distribution, Empirical, Normal, Rectangular, StudentT, Triangular, UShaped
-from uqcore.ui.form import Form
+from uqcore.ui.form import Form, Row, exact_text
 from uqcore.ui.forms.budget_clouds import uploaded_cloud
 
 _SHAPES: dict[Shape, str] = {
@@ -49,32 +50,24 @@ def _replicated(form: Form, start: Replicated) -> dict[str, Any]:
 
 
 def coverage_inputs(form: Form, start: CoverageSpec) -> CoverageSpec:
-    rows = [(each.distribution, repr(each.u).removesuffix(".0")) for each in start.contributions]
+    rows = [{"Distribution": each.distribution, "u": exact_text(each.u)} for each in start.contributions]
     st.caption("Contributions to the result. Click under the last row to add one.")
-    edited = form.table(
-        "Contributions",
-        pd.DataFrame(rows, columns=["Distribution", "u"], dtype="string"),
-        num_rows="dynamic",
-        column_config={
-            "Distribution": st.column_config.SelectboxColumn(options=list(_SHAPES), default="normal"),
-            "u": st.column_config.TextColumn(help="The standard uncertainty, times its sensitivity."),
-        },
-    )
+    columns = {
+        "Distribution": st.column_config.SelectboxColumn(options=list(_SHAPES), default="normal"),
+        "u": st.column_config.TextColumn(help="The standard uncertainty, times its sensitivity."),
+    }
+    rows = form.table("Contributions", rows, columns, num_rows="dynamic")
     fields = _replicated(form, start)
-    rows = edited.fillna("").to_numpy().tolist()
-    contributions = [_contribution(number, *row) for number, row in enumerate(rows, 1) if any(row)]
+    contributions = [_contribution(number, row) for number, row in enumerate(rows, 1)]
     if not contributions:
         raise InputError("Add at least one contribution.")
     return start.replace(contributions=contributions, **fields)
 
 
-def _contribution(number: int, shape: str, u: str) -> Contribution:
-    try:
-        return Contribution.from_dict({"distribution": shape, "u": float(u)})
-    except ValueError:
-        raise InputError(
-            f"Contribution {number} needs a distribution and a u of 0 or more, such as 0.25."
-        ) from None
+def _contribution(number: int, row: Row) -> Contribution:
+    u = parse_plain(row["u"], f"u of contribution {number}")
+    with located(f"Contribution {number}"):
+        return Contribution.from_dict({"distribution": row["Distribution"], "u": u})
 
 
 def tables_inputs(form: Form, start: CoverageTablesSpec) -> CoverageTablesSpec:
@@ -82,9 +75,7 @@ def tables_inputs(form: Form, start: CoverageTablesSpec) -> CoverageTablesSpec:
     return start.replace(
         first=form.choice("First contribution", _SHAPES, start.first, help=help),
         second=form.choice("Second contribution", _SHAPES, start.second, help=help),
-        ratio=form.number(
-            "Ratio", start.ratio, step=0.1, help="The first standard uncertainty over the second."
-        ),
+        ratio=form.number("Ratio", start.ratio, help="The first standard uncertainty over the second."),
         **_replicated(form, start),
     )
 
@@ -99,9 +90,7 @@ def _distribution(form: Form, start: Distribution) -> Distribution:
     kind = form.choice("Distribution", labels, start.kind, help="What is sampled.")
     if kind == "t":
         t = start if isinstance(start, StudentT) else StudentT(dof=3)
-        return t.replace(
-            dof=form.number("Degrees of freedom", t.dof, step=1.0, help="With 2 or fewer, t has no σ.")
-        )
+        return t.replace(dof=form.number("Degrees of freedom", t.dof, help="With 2 or fewer, t has no σ."))
     if kind == "cloud":
         if file := form.file("Cloud file", None, help="The Cloud download of any result."):
             cloud = uploaded_cloud(file)
@@ -119,9 +108,7 @@ def sampler_inputs(form: Form, start: SamplerSpec) -> SamplerSpec:
     with form.checking():
         fields["distribution"] = _distribution(form, start.distribution)
     fields["points"] = form.integer("Points", start.points, step=10, help="The size N of the sample.")
-    fields["reach"] = form.number(
-        "Tail to reach (σ)", start.reach, step=0.5, help="Gives the N that it takes."
-    )
+    fields["reach"] = form.number("Tail to reach (σ)", start.reach, help="Gives the N that it takes.")
     with form.folded("Replicates and seed"):
         fields["replicates"] = form.integer("Replicates", start.replicates, help="For the samplers' errors.")
         fields["seed"] = form.seed(start.seed)
