@@ -2,35 +2,54 @@
 
 import os
 import shutil
-import statistics
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.bench_fsv import spec_of
 from tests.benchmarks.harness import Measurement, seconds, time_ratio
-from tests.browser.driver import QUIET_CHROMIUM, Server, new_page
+from tests.browser.driver import QUIET_CHROMIUM, Server, new_page, settle
 from uqcore import fsv
 from uqcore.runs import RunLog, link
 from uqcore.runs._database import writing
 from uqcore.runs._registry import PAGES
 
 ANSWER = ".st-key-answer h2"
+PLOT = ".js-plotly-plot .trace"
 
 
-def load_seconds(browser, url, selector):
-    """The median over new visitors, whose browsers have nothing cached; the first visit warms the server."""
+def timed_visit(page, url, selectors):
+    """The seconds from the request until each of `selectors` is on the page."""
+    started, times = time.perf_counter(), []
+    page.goto(url, wait_until="commit")
+    for selector in selectors:
+        page.wait_for_function("selector => document.querySelector(selector)", arg=selector, polling=20)
+        times.append(time.perf_counter() - started)
+    return times
+
+
+def load_seconds(browser, url, *selectors):
+    """Medians over new visitors, whose browsers have nothing cached; the first visit warms the server."""
     times = []
     for _ in range(6):
         page = new_page(browser)
-        started = time.perf_counter()
-        page.goto(url, wait_until="commit")
-        page.wait_for_function("selector => document.querySelector(selector)", arg=selector, polling=20)
-        times.append(time.perf_counter() - started)
+        page.wait_for_timeout(1000)  # opening a window keeps the cores busy, and is no part of the page
+        times.append(timed_visit(page, url, selectors))
         page.context.close()
-    return statistics.median(times[1:])
+    return np.median(times[1:], axis=0)
+
+
+def return_seconds(browser, url, selector):
+    """The median over further visits in one tab."""
+    page, times = new_page(browser), []
+    for _ in range(6):
+        times += timed_visit(page, url, [selector])
+        settle(page)
+    page.context.close()
+    return np.median(times[1:])
 
 
 def filled(folder, count):
@@ -64,8 +83,8 @@ def log_timings(browser, folder, count):
     log, run = filled(folder, count)
     with Server(folder) as server:
         return {
-            "/runs in Chromium": load_seconds(browser, f"{server.url}/runs", '[class*="st-key-run-"]'),
-            "A link in Chromium": load_seconds(browser, link(run, server.url), ANSWER),
+            "/runs in Chromium": load_seconds(browser, f"{server.url}/runs", '[class*="st-key-run-"]')[0],
+            "A link in Chromium": load_seconds(browser, link(run, server.url), ANSWER)[0],
             "Listing in the log alone": seconds(lambda: log.entries(limit=16)),
             "Reading a run in the log alone": seconds(lambda: log.get(run.id)),
         }
@@ -76,10 +95,12 @@ def measure():
         chromium = shutil.which(os.environ.get("UQCORE_CHROMIUM", "chromium"))
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_CHROMIUM)
         with Server(Path(folder) / "empty") as server:
-            home = load_seconds(browser, server.url, "h1")
+            (home,) = load_seconds(browser, server.url, "h1")
             for name in PAGES:
-                took = load_seconds(browser, f"{server.url}/{name}", ANSWER)
-                detail = f"{took / home:.2f} × the home page"
+                url = f"{server.url}/{name}"
+                took, drawn = load_seconds(browser, url, ANSWER, PLOT)
+                again = return_seconds(browser, url, PLOT)
+                detail = f"{took / home:.2f} × the home page; first plot at {drawn:.1f} s, then {again:.1f} s"
                 yield Measurement(
                     f"/{name} shows its example, warm server", took, "s", at_most=2, detail=detail
                 )

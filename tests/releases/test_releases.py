@@ -61,7 +61,7 @@ def test_the_database_opens_whole_and_takes_new_runs(folder, home, tmp_path):
 
 @each_release
 def test_every_stored_run_still_replays(folder, home):
-    """A faster or tidier method must give the same numbers for the same seed."""
+    """A laboratory audits its old runs by replaying them, so only a correction may move their numbers."""
     log = restored_log(folder, home)
     for entry in log.entries():
         again = replay(log.get(entry.id))
