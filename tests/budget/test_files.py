@@ -269,3 +269,5 @@ def test_empty_cells_of_a_table_are_named():
     assert "empty" not in " ".join(read(table.format(2, 0.01), "a.csv").notes)
     with pytest.raises(InputError, match="line 3: its cell under 'Value ±' is empty"):
         read(table.format("", 0.01), "a.csv")
+    assert "estimate of 'a' is empty" in " ".join(read("name,value,u\na,,0.1\nb,0,0.1\n", "a.csv").notes)
+    assert "empty" not in " ".join(read("name,u\na,0.1\nb,0.1\n", "a.csv").notes)

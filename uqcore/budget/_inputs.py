@@ -173,3 +173,8 @@ class BudgetInput(Input):
         if self.half_width:
             return BOUNDED[self.shape](value=value, half_width=self.half_width)
         return shape_with(self.shape, u, value)
+
+
+def lacks_value(each: BudgetInput) -> bool:
+    """Whether its estimate is 0 only because nothing gives one."""
+    return each.value is None and not each.sample.size

@@ -11,7 +11,7 @@ from uqcore._core.phrases import listed, quoted
 from uqcore._core.records import SourceFile
 from uqcore.budget._cells import cell_value
 from uqcore.budget._headings import heading, without_k
-from uqcore.budget._inputs import BudgetInput
+from uqcore.budget._inputs import BudgetInput, lacks_value
 from uqcore.budget._parser import normalised
 from uqcore.budget._rows import WIDTHS, is_heading_or_total, resolve_width, states_the_value
 from uqcore.budget._spec import MAX_INPUTS
@@ -110,6 +110,7 @@ class _SheetReader:
             self._notes.append(
                 f"Headings or totals, not read as inputs: line {listed(skipped, 10)} of the table."
             )
+        self._note_missing_estimates([each for each, _ in terms])
         fields = self._settings()
         if not has_model and "model" not in fields:
             terms = _numbered(terms)
@@ -125,6 +126,13 @@ class _SheetReader:
             with suppress(InputError):
                 return self._sheet.number(cells.get("value", ""))
         return otherwise
+
+    def _note_missing_estimates(self, inputs: list[BudgetInput]) -> None:
+        blank = [quoted(each.name) for each in inputs if lacks_value(each)]
+        if blank and any(each.value is not None for each in inputs):
+            self._notes.append(
+                f"The estimate of {listed(blank, 10)} is empty in the table, and was taken as 0."
+            )
 
     def _check_estimates(self, inputs: list[BudgetInput]) -> None:
         """Without a divisor's column, only the numbers show that Value holds limits."""

@@ -9,7 +9,7 @@ import numpy as np
 from uqcore._core.phrases import quoted
 from uqcore._core.rounding import significant
 from uqcore.budget._dependence import Dependence, Members, names_of
-from uqcore.budget._inputs import BudgetInput
+from uqcore.budget._inputs import BudgetInput, lacks_value
 from uqcore.budget._monte_carlo import Trials, without_variance
 from uqcore.budget._output import Output
 from uqcore.budget._spec import BudgetSpec
@@ -58,7 +58,7 @@ def _about_input(each: BudgetInput) -> Iterator[str]:
 
 def _about_missing_values(spec: BudgetSpec) -> Iterator[str]:
     """A correction that is added is usually 0. As a factor or a divisor, a 0 is more likely an oversight."""
-    blank = [i for i, each in enumerate(spec.inputs) if each.value is None and not each.sample.size]
+    blank = [i for i, each in enumerate(spec.inputs) if lacks_value(each)]
     if blank and not spec.formula.is_linear_in([True] * len(spec.inputs)):
         yield f"No value is given for {names_of(spec, blank)}, so 0 is taken. To confirm that, write 0."
 
