@@ -4,7 +4,7 @@ from uqcore import InputError
 from uqcore.files import CurveSource, Quantity
 from uqcore.fsv import FsvSpec, Noise, RankingSpec
 from uqcore.fsv._spec import Convention, Settings
-from uqcore.ui.curve_input import curve_input, curve_settings, curves_input, trace_names
+from uqcore.ui.curve_input import curve_input, curve_settings, curves_input, trace_names, x_unit_of
 from uqcore.ui.form import Form
 from uqcore.ui.study_page import View, study_page
 
@@ -53,9 +53,9 @@ def settings(form: Form, start: Settings, measured: CurveSource, model: CurveSou
         help="Linear data can be converted to dB, and back. FSV and its uncertainty depend on the choice.",
     )
     with form.folded("Range and convention"):
-        where = "In Hz or s, with an SI prefix if you like: 80 G, 2.5 M, 10 n."
-        fields["x_min"] = form.quantity("From", start.x_min, help=where, empty="Start of the overlap")
-        fields["x_max"] = form.quantity("To", start.x_max, help=where, empty="End of the overlap")
+        unit, where = x_unit_of(measured), "Such as 80 GHz, 2.5 M or 10 ns. A bare number is in Hz or s."
+        fields["x_min"] = form.quantity("From", start.x_min, unit, help=where, empty="Start of the overlap")
+        fields["x_max"] = form.quantity("To", start.x_max, unit, help=where, empty="End of the overlap")
         fields["convention"] = form.choice(
             "Convention",
             {name: name for name in get_args(Convention)},

@@ -94,3 +94,10 @@ def test_a_budget_typed_into_empty_tables(server, page):
     for keys, text in (([], "a"), (["Enter"], "b"), (["Enter"], "1")):
         type_in_cell(page, keys, text)
     expect(headline(page)).to_have_text("Y = 0.0 ± 1.4 at 95 %")
+
+    # As quick as a finger: the link is pressed and released before the box has sent its text.
+    page.get_by_label("Unit of the result", exact=True).and_(page.locator("input")).fill("mV")
+    page.get_by_role("link", name="Runs", exact=True).click()
+    expect(page.get_by_role("heading", name="Runs")).to_be_visible()
+    page.get_by_role("link", name="Budget", exact=True).click()
+    expect(headline(page)).to_have_text("Y = (0.0 ± 1.4) mV at 95 %")

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from uqcore import InputError
-from uqcore._core.quantities import parse_plain
+from uqcore._core.quantities import parse_plain, with_points
 
 
 @pytest.mark.parametrize(
@@ -25,3 +25,16 @@ def test_what_could_be_two_numbers_or_none_is_refused(text):
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_every_number_reads_back(value):
     assert parse_plain(repr(value), "x") == value
+
+
+@pytest.mark.parametrize(
+    ("text", "pointed"),
+    [
+        ("0,998 1,001; 1,002", "0.998 1.001; 1.002"),
+        ("1,001 1,002", "1,001 1,002"),
+        ("1,2,3", "1,2,3"),
+        ("1.5,2.5, 3", "1.5,2.5, 3"),
+    ],
+)
+def test_in_a_list_only_plain_decimal_commas_become_points(text, pointed):
+    assert with_points(text, text) == pointed

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from uqcore import InputError
 from uqcore._core.quantities import format_si, parse_amount, parse_si
-from uqcore._core.rounding import chance, plus_minus, rounded_to, si, significant
+from uqcore._core.rounding import chance, plus_minus, rough, rounded_to, si, significant
 
 
 @pytest.mark.parametrize(
@@ -53,3 +53,7 @@ def test_unclear_quantities_are_refused(text):
 
 def test_amounts_are_relative_only_with_a_per_cent_sign():
     assert [parse_amount(text, "x") for text in ("0.1%", "0.5")] == [(0.001, True), (0.5, False)]
+
+
+def test_rough_figures_have_no_exponent():
+    assert [rough(value) for value in (99.7, 2.0, 0.0123, 1234)] == ["100", "2", "0.012", "1200"]

@@ -94,6 +94,14 @@ def test_a_stored_result_is_shown_as_it_is_and_replay_finds_a_difference(result)
     assert list(replay(stored).differences.columns["Result"]) == ["monte_carlo.gdm.u"]
 
 
+def test_a_replay_minds_a_new_reason_but_not_its_wording(result):
+    noisy = fsv.run(result.spec.replace(noise=fsv.Noise(relative=0.3)))
+    assert noisy.first_order.problems
+    for problems, agrees in ((["in other words"] * len(noisy.first_order.problems), True), ([], False)):
+        stored = noisy.replace(first_order=noisy.first_order.replace(problems=problems))
+        assert replay(RunLog().save(stored)).agrees == agrees
+
+
 def test_comparing_names_the_input_and_its_effect(result):
     other = fsv.run(result.spec.replace(noise=fsv.Noise(relative=0.002)))
     found = compare(RunLog().save(result), RunLog().save(other))

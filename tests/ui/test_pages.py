@@ -3,6 +3,7 @@
 import shlex
 import time
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -160,8 +161,8 @@ def test_synthetic_readings_are_named_until_the_last_is_replaced():
     for label in readings[:-1]:
         labelled(app.text_input, label).set_value("1 1.001 1.002 1")
     assert "with yours: M_Ref(Std) readings." in texts(finished(app).warning)
-    labelled(app.text_input, readings[-1]).set_value("1 1.001 1.002 1")
-    assert "synthetic" not in texts(finished(app).warning)
+    labelled(app.text_input, readings[-1]).set_value("0,999 1,001 1,002 1")
+    assert "synthetic" not in texts(finished(app).warning) and not app.error
 
 
 def test_the_examples_limits_do_not_silently_judge_another_formula():
@@ -207,3 +208,33 @@ def test_a_ranking_can_leave_out_one_model():
     labelled(unfolded(finished(app)).toggle, "synthetic-lossy.csv").set_value(False)
     assert "lossy" not in texts(finished(app).header)
     assert "2 models over" in texts(app.text)
+
+
+def with_rows(app, rows):
+    """Stand in for typing into the page's first table, which `AppTest` cannot do."""
+    start = next(key for key in app.session_state if key.endswith("/start"))
+    app.session_state[start] = pd.DataFrame(rows, columns=app.session_state[start].columns, dtype="string")
+    return finished(app)
+
+
+def test_distributions_are_read_by_any_usual_name_or_refused():
+    app = with_rows(opened("sampling"), [("Uniform", "0,3"), (None, None)])
+    assert texts(app.header).startswith(f"k = {0.9545 * 3**0.5:.3f}")
+    assert "not lognormal" in texts(with_rows(app, [("lognormal", "1")]).error)
+    assert "not empty" in texts(with_rows(app, [(None, "1")]).error)
+
+
+def test_one_plain_decimal_comma_settles_the_others_in_a_budget():
+    app = opened("budget")
+    labelled(app.text_area, "Formula").set_value("Y = a")
+    row = {"name": "a", "value": "30,071", "u": "0.5"}
+    assert "may be a decimal mark" in texts(with_rows(app, [row]).error)
+    assert texts(with_rows(app, [row | {"u": "0,5"}]).header) == "Y = (30.07 ± 0.98) dB at 95 %"
+
+
+def test_a_range_takes_its_unit_and_doubts_a_bare_number():
+    app = unfolded(opened("fsv"))
+    labelled(app.text_input, "From").set_value("92,4 GHz")
+    assert "51 points from 92.5 GHz" in texts(finished(app).text)
+    labelled(app.text_input, "From").set_value("92")
+    assert "92 Hz is far outside" in texts(finished(app).warning)

@@ -10,6 +10,8 @@ _POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, ""
 _POWERS |= {"k": 3, "K": 3, "M": 6, "G": 9, "g": 9, "T": 12}
 _WRITTEN = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*)", re.DOTALL)
+_WITH_ONE_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.]|,\d)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def scaled(value: float, power: int) -> float:
@@ -46,14 +48,22 @@ def parse_amount(text: str, what: str) -> tuple[float, bool]:
     return (scaled(float(match[1]), -2), True) if match[2] else (float(match[1]), False)
 
 
+def with_points(text: str, evidence: str) -> str:
+    """`text` with points for decimal commas, if `evidence` has one that cannot set off thousands."""
+    numbers = (number[0] for number in _WITH_ONE_COMMA.finditer(evidence))
+    if all(map(_THOUSANDS.fullmatch, numbers)):
+        return text
+    return _WITH_ONE_COMMA.sub(r"\1.\2", text)
+
+
 def with_point(text: str, what: str) -> str:
     """``0,5`` as ``0.5``. A comma that could also set off thousands is refused."""
-    if re.match(r"\s*[-+−]?[1-9]\d{0,2},\d{3}(?![\d,.])", text):
+    if _WITH_ONE_COMMA.search(pointed := with_points(text, text)):
         raise InputError(
             f"{what}: the comma in '{text[:40]}' may be a decimal mark or set off thousands. "
             "Write a decimal point, or no mark."
         )
-    return re.sub(r"(?<=\d),(?=\d)", ".", text) if text.count(",") == 1 and "." not in text else text
+    return pointed
 
 
 def parse_plain(text: str, what: str, unit: str = "") -> float:

@@ -56,7 +56,7 @@ def _describe(problem: Any) -> str:
         return f"'{where}' is missing"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     if problem["type"] != "value_error" and isinstance(problem["input"], int | float | str):
-        message += f", not {str(problem['input'])[:40]}"
+        message += f", not {str(problem['input'])[:40] or 'empty'}"
     return f"{where}: {message}" if where else message
 
 

@@ -31,6 +31,11 @@ def significant(value: float, digits: int = 2) -> str:
     return rounded_to(value, abs(value), digits)
 
 
+def rough(value: float, digits: int = 2) -> str:
+    """For a sentence: no trailing zeros, and 100 rather than 1e+02."""
+    return f"{float(f'{value:.{digits}g}'):g}"
+
+
 def plus_minus(value: float, u: float, unit: str = "", digits: int = 2) -> str:
     """``(1.234 ± 0.054) mg``, or without brackets when there is no unit."""
     text = f"{rounded_to(value, u, digits)} ± {significant(u, digits)}"

@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 from uqcore._core import plots
 from uqcore._core.plots import BLUE, GREY, ORANGE, PURPLE, RED, add_band, add_line, axis, figure, plain
 from uqcore._core.records import BoolArray, FloatArray
+from uqcore._core.rounding import rough
 from uqcore.adc._estimates import Deterministic, Estimate, MonteCarlo, relative
 from uqcore.adc._result import AdcResult
 from uqcore.adc._words import SOURCES
@@ -203,7 +204,7 @@ def _difference_map(result: AdcResult, ds: Deterministic, mc: MonteCarlo, name: 
     reach = float(np.clip(np.nanmax(np.abs(difference), initial=0), 1, 50))
     note = (
         "In per cent of each cell's own value; Monte Carlo scatters by up to "
-        f"{np.nanmax(scatter, initial=0):.2g} %."
+        f"{rough(np.nanmax(scatter, initial=0))} %."
     )
     note += " Blank cells have a negative variance." * bool(ds.invalid.any())
     colours = {"colorscale": plots.DIVERGING, "zmin": -reach, "zmax": reach}

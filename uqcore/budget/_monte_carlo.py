@@ -9,6 +9,7 @@ import numpy as np
 
 from uqcore._core.errors import InputError, TooLargeError
 from uqcore._core.records import FloatArray, fields_of
+from uqcore._core.rounding import rough
 from uqcore._core.study import Progress
 from uqcore.budget._sampler import Sampler
 from uqcore.budget._spec import BudgetSpec
@@ -100,7 +101,7 @@ def run_trials(
 
 def _not_finite(cause: str, share: float) -> InputError:
     return InputError(
-        f"In about {float(f'{100 * share:.2g}'):g} % of the trials, {cause} is too large or undefined: the "
+        f"In about {rough(100 * share)} % of the trials, {cause} is too large or undefined: the "
         "inputs reach beyond the formula's domain. Use bounded distributions, or change the formula."
     )
 

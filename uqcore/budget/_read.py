@@ -52,7 +52,9 @@ def clouds_beside(budget: Path) -> CloudFinder:
 def cloud_of_run(run_id: str, result: Result) -> Cloud:
     """A logged result's cloud, marked with where it came from."""
     if (cloud := result.cloud()) is None:
-        raise InputError(f"run {run_id[:8]} has no cloud. Choose a run with a Monte Carlo result.")
+        raise InputError(
+            f"run {run_id[:8]} has no cloud. Choose one whose Monte Carlo gave single values, not curves."
+        )
     return cloud.replace(run_id=run_id, seed=result.spec.seed)
 
 

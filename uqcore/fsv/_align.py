@@ -9,7 +9,7 @@ from uqcore._core.errors import InputError
 from uqcore._core.records import FloatArray, Record
 from uqcore._core.rounding import si
 from uqcore.files import CurveSource, Quantity, Trace
-from uqcore.fsv._hints import unit_hint, warnings_about
+from uqcore.fsv._hints import about_range, unit_hint, warnings_about
 from uqcore.fsv._spec import Settings
 
 MIN_POINTS = 32
@@ -54,7 +54,7 @@ def align(settings: Settings, models: Sequence[CurveSource]) -> Aligned:
     quantities = [settings.quantity, *filter(None, [settings.blend_with])]
     traces = [[_taken(trace, quantity, settings) for trace in loaded] for quantity in quantities]
     grid = _grid([trace for row in traces for trace in row], labels, settings)
-    components, warnings = [], []
+    components, warnings = [], list(about_range(settings.x_min, settings.x_max, grid.x, grid.unit))
     for quantity, row in zip(quantities, traces, strict=True):
         values = [np.interp(grid.x, trace.x, trace.y) for trace in row]
         if settings.unwrap_phase and row[0].y_unit == "deg":

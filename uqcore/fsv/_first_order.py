@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from uqcore._core.records import BoolArray, FloatArray, Record
+from uqcore._core.rounding import rough
 from uqcore._core.study import Progress
 from uqcore.fsv._bands import BREAK_MARGIN, BREAK_SHARE, FIRST_SUMMED_BIN, NO_VOTE
 from uqcore.fsv._jacobian import Jacobian
@@ -62,7 +63,7 @@ def first_order(
     break_moves, extra_variance = _break_movement(curves, breaks, pilot)
     problems = []
     if break_moves > 0.01 or extra_variance > 2 * U_TOLERANCE * totals[2] ** 2:
-        problems.append(f"the noise moves the break point, in about {100 * break_moves:.2g} % of trials")
+        problems.append(f"the noise moves the break point, in about {rough(100 * break_moves)} % of trials")
     if not _is_linear(pilot["true"], pilot["linear"], U_TOLERANCE):
         problems.append("the noise carries too many points across a kink of FSV's absolute values")
     return FirstOrder(

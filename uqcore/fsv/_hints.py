@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from uqcore._core.records import FloatArray
+from uqcore._core.rounding import si
 from uqcore.files import Trace
 
 
@@ -22,6 +23,17 @@ def unit_hint(first: FloatArray, second: FloatArray) -> str:
         f"The x ranges differ by a factor of about 1e{power}: "
         "check the x unit of each file (Hz, kHz, MHz, GHz)."
     )
+
+
+def about_range(start: float | None, end: float | None, x: FloatArray, unit: str) -> Iterator[str]:
+    """A limit far outside the compared points `x` has probably lost or gained a prefix."""
+    far = [start] if start is not None and 0 < start < x[0] / 100 else []
+    far += [end] if end is not None and 0 < 100 * x[-1] < end else []
+    for limit in far:
+        yield (
+            f"The range's limit of {si(limit, unit)} is far outside the curves and cuts nothing. Check its "
+            "unit."
+        )
 
 
 def warnings_about(

@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from uqcore._core.rounding import rough
 from uqcore._core.study import Progress, portion
 from uqcore.fsv._align import Component, align
 from uqcore.fsv._bands import DC, LO, Bands
@@ -115,5 +116,5 @@ def few_trials(trials: int, probability: float, *, chosen: bool) -> Iterator[str
     elif trials < RECOMMENDED_TRIALS and not chosen:
         yield (
             f"These curves are long, so {trials:,} trials were run in place of {RECOMMENDED_TRIALS:,}; "
-            f"u is good to about {100 / np.sqrt(2 * trials):.1g} %. Set the number of trials for more."
+            f"u is good to about {rough(100 / np.sqrt(2 * trials), 1)} %. Set the number of trials for more."
         )

@@ -139,4 +139,5 @@ def _points(result: "FsvResult") -> Table:
     if linear := result.first_order:
         columns |= {f"{name.upper()} u, first order": getattr(linear, f"u_{name}_i") for name in MEASURES}
         columns["First order holds"] = linear.holds_i
-    return Table("Every point", columns)
+    note = "A mean against nominal is in per cent of their half sum." if result.monte_carlo else ""
+    return Table("Every point", columns, note)

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from uqcore._core.errors import InputError
 from uqcore._core.records import Input
+from uqcore._core.rounding import rough
 
 PowerUnit = Literal["W", "mW", "µW", "nW", "dBm"]
 Coverage = Literal["monte-carlo", "gum"]
@@ -31,7 +32,8 @@ def _check_relative(value: float, what: str) -> None:
         raise InputError(f"{what} cannot be negative.")
     if value > _LARGEST_RELATIVE:
         raise InputError(
-            f"{what} is {100 * value:.3g} % of the value, and the limit is {100 * _LARGEST_RELATIVE:g} %. "
+            f"{what} is {rough(100 * value, 3)} % of the value, and the limit is "
+            f"{100 * _LARGEST_RELATIVE:g} %. "
             "Check whether it is in per cent or a plain ratio."
         )
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from uqcore._core.phrases import listed
 from uqcore._core.quantities import scaled
 from uqcore._core.records import FloatArray
 from uqcore._core.rounding import percent, rounded_to, significant
@@ -130,6 +131,8 @@ class SweepResult(Result):
             "Relative U (%)": list(map(significant, 100 * self.expanded / self.value)),
         }
         note = f"{self.quantity}, u and U are plain ratios. U = k·u, worked out before rounding."
+        if (sampled := self.frequency[self.k != self.k_gum]).size:
+            note += f" k is Monte Carlo's at {listed(map(hertz, sampled), 12)}, and otherwise the GUM's."
         return Table(
             "Certificate table", columns | ({"Check": self.remarks} if any(self.remarks) else {}), note
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from uqcore._core.errors import InputError
 from uqcore._core.records import fields_of, same
+from uqcore._core.rounding import rough
 from uqcore._core.study import Progress, Result
 from uqcore._core.tables import Table, cell_text
 from uqcore.runs._flatten import NAMES_NOTE, describe, leaves
@@ -73,9 +74,18 @@ def _differences(first: Any, second: Any, labels: tuple[str, str]) -> Table:
     rows = [
         (path, _brief(a), _brief(b), _change(a, b))
         for path, a, b in _paired(first, second)
-        if not (path.rpartition(".")[2] == "seconds" or path.endswith("_seconds") or _close(a, b))
+        if not (_is_timing(path) or _is_wording(path, a, b) or _close(a, b))
     ]
     return Table.from_rows("Results that differ", ("Result", *labels, "Change"), rows)
+
+
+def _is_timing(path: str) -> bool:
+    return path.rpartition(".")[2] == "seconds" or path.endswith("_seconds")
+
+
+def _is_wording(path: str, a: Any, b: Any) -> bool:
+    """Two phrasings of a reason for a warning. A reason that only one run has is a difference."""
+    return ".problems[" in path and isinstance(a, str) and isinstance(b, str)
 
 
 def _comparable(a: Any, b: Any) -> bool:
@@ -103,4 +113,6 @@ def _change(a: Any, b: Any) -> str:
         step = np.subtract(b, a)
     if step.ndim or np.iscomplexobj(step):
         return f"up to {cell_text(float(np.max(np.abs(step), where=np.isfinite(step), initial=0)))}"
-    return f"{step:+.3g}" + (f" ({100 * step / abs(a):+.3g} %)" if a and np.isfinite(a) else "")
+    return f"{step:+.3g}" + (
+        f" ({'+' * bool(step > 0)}{rough(100 * step / abs(a), 3)} %)" if a and np.isfinite(a) else ""
+    )

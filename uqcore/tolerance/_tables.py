@@ -100,6 +100,8 @@ def _advice(result: "ToleranceResult") -> Table:
         "Δ is the largest change over the part's tolerance, "
         f"and Δ′ with the part alone at {_words.swing_text(result)}."
     )
+    if result.allocation:
+        note += " This follows from the groups alone; the allocation also weighs costs, and may differ."
     return Table.from_rows("Advice for each part", header, rows, note)
 
 

@@ -99,6 +99,13 @@ def trace_names(source: CurveSource) -> list[str]:
     return [] if isinstance(data, str) else [trace.name for trace in data.traces]
 
 
+def x_unit_of(source: CurveSource) -> str:
+    """``Hz`` or ``s``, if the curve's x is in one of these."""
+    data = _reading(source.file, source.options) if source.file else ""
+    unit = "" if isinstance(data, str) else data.trace().x_unit
+    return unit if unit in ("Hz", "s") else ""
+
+
 def _reading(file: SourceFile, options: ReadOptions) -> DataFile | str:
     """What the file holds, or why it cannot be read."""
     return _cached_reading(file.name, file.sha256, options.model_dump_json(), file, options)

@@ -212,8 +212,8 @@ class Form:
     def table(self, label: str, rows: list[Row], columns: dict[str, Any], **settings: Any) -> list[Row]:
         """An editable table that starts as `rows`, less any that the user leaves blank.
 
-        `columns` and `settings` go to `st.data_editor`. Cells are text, which keeps every digit, and which
-        the editor does not drop unannounced, as it does a number that it cannot read.
+        `columns` and `settings` go to `st.data_editor`. Cells are text, which keeps every digit. The editor
+        would drop, unannounced, a number that it cannot read or a pasted word that is not in a list.
         """
         if self._unseen(f"{label}/edited"):
             return rows

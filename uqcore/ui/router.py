@@ -6,6 +6,7 @@ from uqcore.runs._registry import PAGES
 from uqcore.ui.navigation import script_of
 
 _STYLE = """<style>
+[data-testid="stElementContainer"]:has(> .stHtml > script) { display: none }
 [data-testid="stMainBlockContainer"] { padding: 4rem 2rem 3rem; max-width: 84rem }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0 }
 h1 { padding-block: .4rem !important }
@@ -26,13 +27,31 @@ h1 { padding-block: .4rem !important }
 [class*="st-key-pair-"] [data-testid="stColumn"] { min-width: min(100%, 25rem) }
 </style>"""
 
+# A box sends its text just after it loses the focus. Sent after a change of page, it undoes that change.
+_PATIENT_LINKS = """<script>
+if (!window.patientLinks) {
+  window.patientLinks = true;
+  let leftBox = -Infinity;
+  addEventListener("focusout", (event) => {
+    if (event.target.matches("input, textarea")) leftBox = performance.now();
+  }, true);
+  addEventListener("click", (event) => {
+    const link = event.target.closest('a[data-testid^="stTopNav"]');
+    if (!link || !event.isTrusted || event.ctrlKey || event.metaKey) return;
+    if (performance.now() - leftBox > 400 && !document.querySelector(".gdg-input")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    setTimeout(() => link.click(), 400);
+  }, true);
+}
+</script>"""
 # Drawn here, because the browser would fetch a named icon from a third party.
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
 <rect width="16" height="16" rx="3" fill="#1769AA"/>
 <path d="M4 6.5h8M8 3v7M4 12.5h8" stroke="#fff" stroke-width="1.7"/></svg>"""
 
 st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=340)
-st.html(_STYLE)
+st.html(_STYLE + _PATIENT_LINKS, unsafe_allow_javascript=True)
 page = st.navigation(
     [
         st.Page(script_of("home"), title="UQ Workbench", default=True),

@@ -32,8 +32,9 @@ def budget_inputs(form: Form, start: BudgetSpec) -> BudgetSpec:
         fields["model"] = form.paragraph("Formula", start.model, help=_FORMULA, height=68)
         fields["inputs"] = inputs_table(form, start.inputs, clouds, partial(find_cloud, clouds))
         st.caption(
-            "Give each input a value with u, a half-width, or U and k; or else readings. Click under the "
-            "last row to add one. To remove a row, tick it at the left and press Delete."
+            "Give each input a value with u, a half-width, or U and k; or else readings. Distributions are "
+            "normal (the default), t, rectangular, triangular and U-shaped. Click under the last row to add "
+            "one. To remove a row, tick it at the left and press Delete."
         )
     with form.wide("Correlations", expanded=bool(start.correlations)):
         fields["correlations"] = correlations_table(form, start.correlations)

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from typing import Any
 
 import streamlit as st
 
 from uqcore import Cloud, InputError
+from uqcore._core.errors import located
+from uqcore._core.quantities import with_points
 from uqcore.budget import BudgetInput, Correlation
 from uqcore.budget._cells import cell_value, typed_number
-from uqcore.budget._inputs import Shape
 from uqcore.budget._parser import NAME, normalised
 from uqcore.budget._toml import CloudFinder, input_from, stated_fields
 from uqcore.ui.form import Form, Row, exact_text
@@ -17,7 +18,11 @@ from uqcore.ui.form import Form, Row, exact_text
 # Label, width in pixels and help.
 _COLUMNS = {
     "name": ("Name", 85, "As in the formula: letters of any alphabet, digits and _."),
-    "distribution": ("Distribution", 110, "Leave it empty for readings and clouds."),
+    "distribution": (
+        "Distribution",
+        110,
+        "Normal, t, rectangular, triangular or U-shaped; none for readings.",
+    ),
     "value": ("Value", 75, "The best estimate; 0 if empty."),
     "u": ("u", 65, "The standard uncertainty; for t, the scale. 0 for an exact value."),
     "half_width": ("Half-width", 100, "Of a rectangular, triangular or U-shaped distribution."),
@@ -70,24 +75,24 @@ def inputs_table(
         edition, rows = edition + 1, _with_new_clouds(rows, clouds, known)
     config: dict[str, Any] = {}
     for key, (label, width, help) in _COLUMNS.items():
-        options = {"distribution": get_args(Shape), "cloud": tuple(clouds)}.get(key)
-        if options is None:
-            config[key] = st.column_config.TextColumn(label, width=width, help=help, pinned=key == "name")
+        if key == "cloud":
+            config[key] = st.column_config.SelectboxColumn(label, width=width, help=help, options=clouds)
         else:
-            config[key] = st.column_config.SelectboxColumn(label, width=width, help=help, options=options)
+            config[key] = st.column_config.TextColumn(label, width=width, help=help, pinned=key == "name")
     hidden = () if clouds or any(row["cloud"] for row in rows) else ("cloud", "column")
     shown = [key for key in config if key not in hidden]
     rows = form.scoped(edition).table("Inputs", rows, config, num_rows="dynamic", column_order=shown)
     st.session_state[form.key("rows")] = (edition, list(clouds), rows)
 
-    inputs = []
+    inputs, numbers = [], " ".join(row[key] for row in rows for key in _NUMERIC)
     for number, row in enumerate(rows, 1):
         with form.checking():
             untouched = start[start_rows.index(row)] if row in start_rows else None
             if untouched and untouched.cloud == clouds.get(row["cloud"]):
                 inputs.append(untouched)
             else:
-                inputs.append(_input(number, row, find))
+                pointed = {key: with_points(row[key], numbers) for key in _NUMERIC}
+                inputs.append(_input(number, row | pointed, find))
     return inputs
 
 
@@ -115,5 +120,7 @@ def correlations_table(form: Form, start: Sequence[Correlation]) -> list[Correla
         with form.checking():
             if not all(row.values()):
                 raise InputError(f"Row {number} of the correlations needs two names and r.")
-            correlations.append(Correlation(between=(row["first"], row["second"]), r=typed_number(row["r"])))
+            with located(f"Row {number} of the correlations"):
+                r = typed_number(row["r"])
+                correlations.append(Correlation(between=(row["first"], row["second"]), r=r))
     return correlations

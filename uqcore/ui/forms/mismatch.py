@@ -7,6 +7,7 @@ from typing import Any, get_args
 import streamlit as st
 
 from uqcore._core.errors import located
+from uqcore._core.quantities import with_points
 from uqcore.mismatch import Calibration, MismatchSpec, Reading, SweepSpec
 from uqcore.mismatch._calibration import READINGS, Coverage, PowerUnit, parse_readings
 from uqcore.mismatch._reflection import LABELS
@@ -78,7 +79,9 @@ def _reading(form: Form, label: str, start: Reading) -> Reading:
         purpose = "At k = 2: resolution and linearity. The scatter of the repeats is counted by itself."
         expanded = form.percent(f"U of {label}", start.expanded, help=purpose)
     return Reading(
-        values=start.values if text == shown else parse_readings(text), unit=unit, expanded=expanded
+        values=start.values if text == shown else parse_readings(with_points(text, text)),
+        unit=unit,
+        expanded=expanded,
     )
 
 

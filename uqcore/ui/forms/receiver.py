@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, get_args
 
 import streamlit as st
 
@@ -14,11 +14,13 @@ from uqcore.files.netlist import Netlist, read_netlist
 from uqcore.files.netlist._circuit import GROUND
 from uqcore.tolerance import Allocation, ByKind, Grade, ThermalLife, ToleranceSpec
 from uqcore.tolerance._model import output_nodes
+from uqcore.tolerance._spec import Shape
 from uqcore.tolerance._words import TEMPERATURE_MODELS
 from uqcore.ui.form import Form, Row, exact_text
-from uqcore.ui.forms.receiver_parts import SHAPES, parts_file_input, parts_input
+from uqcore.ui.forms.receiver_parts import parts_file_input, parts_input
 
 _KINDS = {"R": "Resistors", "L": "Inductors", "C": "Capacitors"}
+_SHAPES = {name: name.capitalize() for name in get_args(Shape)}
 _OUTPUT_NAMES = ("out", "vout", "output", "adc")
 _LONGEST_EDITABLE = 100_000
 
@@ -124,11 +126,12 @@ def _allocation(form: Form, start: Allocation | None) -> Allocation | None:
 
 def _grades(form: Form, start: Sequence[Grade]) -> Sequence[Grade]:
     st.caption("The starting costs are illustrative. Enter your own, and add or delete rows.")
-    kind = st.column_config.SelectboxColumn(options=list(_KINDS))
-    columns = {"Kind": kind, "Tolerance (%)": {}, "Relative cost": {}}
+    columns: dict[str, Any] = {"Kind": {"help": "R, L or C"}, "Tolerance (%)": {}, "Relative cost": {}}
     cells = [(each.kind, exact_text(scaled(each.tolerance, 2)), exact_text(each.cost)) for each in start]
     rows = [dict(zip(columns, row, strict=True)) for row in cells]
     entered = form.table("Grades", rows, columns, num_rows="dynamic")
+    if not entered:
+        raise InputError("An allocation needs at least one grade. Add a row, or turn the allocation off.")
     return start if entered == rows else [_grade(number, row) for number, row in enumerate(entered, 1)]
 
 
@@ -136,7 +139,7 @@ def _grade(number: int, row: Row) -> Grade:
     with located(f"Grade {number}"):
         tolerance = scaled(parse_plain(row["Tolerance (%)"], "its tolerance", "%"), -2)
         cost = parse_plain(row["Relative cost"], "its cost")
-        return Grade.from_dict({"kind": row["Kind"], "tolerance": tolerance, "cost": cost})
+        return Grade.from_dict({"kind": row["Kind"].strip().upper(), "tolerance": tolerance, "cost": cost})
 
 
 def _frequencies(form: Form, start: ToleranceSpec) -> dict[str, Any]:
@@ -179,7 +182,7 @@ def _defaults(form: Form, start: ToleranceSpec) -> dict[str, Any]:
     return {
         "tolerances": ByKind(**tolerances),
         "tc_ppm": ByKind(**drifts),
-        "distribution": form.choice("Distribution", SHAPES, start.distribution, help=normal),
+        "distribution": form.choice("Distribution", _SHAPES, start.distribution, help=normal),
         "inductor_esr": form.number("Inductors: ESR (Ω)", start.inductor_esr, help=ltspice),
     }
 

@@ -1,24 +1,23 @@
 """The editable table of a circuit's parts."""
 
-from collections.abc import Sequence
-from typing import Any, get_args
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import streamlit as st
 
 from uqcore import SourceFile
+from uqcore._core.errors import located
 from uqcore._core.quantities import parse_plain, scaled
 from uqcore._core.tables import csv_file
 from uqcore.files.netlist import Netlist
 from uqcore.files.netlist._circuit import key_of
+from uqcore.stats._shapes import shape_named
 from uqcore.tolerance import Part, ToleranceSpec
 from uqcore.tolerance._model import tabled_parts
 from uqcore.tolerance._parts import PartData, edited, held_exact
 from uqcore.tolerance._parts_file import COLUMNS, parts_table, shown
-from uqcore.tolerance._spec import Shape
 from uqcore.ui.display import download
 from uqcore.ui.form import Form, Row, exact_text, unit_of
-
-SHAPES = {name: name.capitalize() for name in get_args(Shape)}
 
 
 def parts_file_input(form: Form, start: SourceFile | None) -> SourceFile | None:
@@ -52,10 +51,10 @@ def parts_input(form: Form, netlist: Netlist, spec: ToleranceSpec) -> dict[str, 
         "An emptied cell goes back to its file's value or the default."
     )
     columns: dict[str, Any] = {title: {} for title in parts_table([]).columns}
-    columns["Distribution"] = st.column_config.SelectboxColumn(options=list(SHAPES))
+    columns["Distribution"] = {"help": "Rectangular, triangular or normal"}
     entered = form.scoped(memory["round"]).table("Parts", _rows(first), columns, disabled=["Part", "Value"])
     rows = zip(base, first, entered, strict=True)
-    memory["differences"] = [edit for row in rows if (edit := _edit(*row))]
+    memory["differences"] = list(_edits(rows))
     parts = edited(base, memory["differences"])
     memory["edits"] = (
         memory["own"]
@@ -76,12 +75,21 @@ def _settings(parts: Sequence[PartData]) -> list[list[Any]]:
     return [[getattr(part, setting) for setting in COLUMNS] for part in parts]
 
 
+def _edits(rows: Iterable[tuple[PartData, PartData, Row]]) -> Iterator[Part]:
+    for base, first, row in rows:
+        with located(base.name):
+            if edit := _edit(base, first, row):
+                yield edit
+
+
 def _edit(base: PartData, first: PartData, row: Row) -> Part | None:
     changes: dict[str, Any] = {}
     for setting, (title, power) in COLUMNS.items():
         if not (text := row[title].strip()):
             continue
-        cell: Any = text if power is None else parse_plain(text, f"{title} of {base.name}", unit_of(title))
+        cell: Any = shape_named(text) if setting == "distribution" else text
+        if power is not None:
+            cell = parse_plain(text, title, unit_of(title))
         value = cell if power is None else scaled(cell, -power)
         value = getattr(first, setting) if cell == shown(first, setting) else value
         if value != getattr(base, setting):

@@ -11,6 +11,7 @@ from uqcore.sampling import Contribution, CoverageSpec, CoverageTablesSpec, Samp
 from uqcore.sampling._convolution import Shape
 from uqcore.sampling._replicates import Replicated
 from uqcore.stats import Distribution, Empirical, Normal, Rectangular, StudentT, Triangular, UShaped
+from uqcore.stats._shapes import shape_named
 from uqcore.ui.form import Form, Row, exact_text
 from uqcore.ui.forms.budget_clouds import uploaded_cloud
 
@@ -51,9 +52,12 @@ def _replicated(form: Form, start: Replicated) -> dict[str, Any]:
 
 def coverage_inputs(form: Form, start: CoverageSpec) -> CoverageSpec:
     rows = [{"Distribution": each.distribution, "u": exact_text(each.u)} for each in start.contributions]
-    st.caption("Contributions to the result. Click under the last row to add one.")
+    st.caption(
+        "Contributions to the result: normal, rectangular, triangular or U-shaped. Click under the last row "
+        "to add one."
+    )
     columns = {
-        "Distribution": st.column_config.SelectboxColumn(options=list(_SHAPES), default="normal"),
+        "Distribution": {},
         "u": st.column_config.TextColumn(help="The standard uncertainty, times its sensitivity."),
     }
     rows = form.table("Contributions", rows, columns, num_rows="dynamic")
@@ -67,7 +71,7 @@ def coverage_inputs(form: Form, start: CoverageSpec) -> CoverageSpec:
 def _contribution(number: int, row: Row) -> Contribution:
     u = parse_plain(row["u"], f"u of contribution {number}")
     with located(f"Contribution {number}"):
-        return Contribution.from_dict({"distribution": row["Distribution"], "u": u})
+        return Contribution.from_dict({"distribution": shape_named(row["Distribution"]), "u": u})
 
 
 def tables_inputs(form: Form, start: CoverageTablesSpec) -> CoverageTablesSpec:
