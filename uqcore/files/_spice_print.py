@@ -23,9 +23,14 @@ _SCALES |= {"res-sweep": "Ω", "temp-sweep": "°C"}
 Vector = tuple[str, Floats]  # its name; one row for each point, of one number or two
 
 
+def _may_hold_vectors(text: str) -> bool:
+    # One character is found far faster than several, and a table has its few at the top.
+    return " = (" in text[: text.rfind("=") + 3]
+
+
 def is_printed_vectors(text: str) -> bool:
     """Do such vectors hold most of the numbers? A log may have a table as well."""
-    if " = (" not in text:
+    if not _may_hold_vectors(text):
         return False
     return 2 * sum(vector[2].count(".") for vector in _VECTOR.finditer(text)) > text.count(".")
 
@@ -39,7 +44,7 @@ def without_vectors(text: str, remarks: Remarks) -> str:
         remarks.warnings.append(f"Left out {quoted(vector[1])}, from 'print line'. Print it as a column.")
         return "\n" * vector[0].count("\n")
 
-    return _VECTOR.sub(blanked, text) if " = (" in text else text
+    return _VECTOR.sub(blanked, text) if _may_hold_vectors(text) else text
 
 
 def vector_traces(text: str, options: ReadOptions, remarks: Remarks) -> tuple[list[Trace], list[str]]:

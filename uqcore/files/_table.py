@@ -111,7 +111,7 @@ def _describe(document: Document, blocks: list[Block], workbook: bool, remarks: 
         0, f"Read {counted(rows, 'row')}{tables} from lines {top + 1} to {bottom + 1}{dialect}."
     )
     above, below = document.filled(0, top), document.filled(bottom + 1, document.counts.size)
-    between = document.filled(top, bottom + 1).size - rows
+    between = int(np.count_nonzero(document.grid.fields[top : bottom + 1])) - rows
     places = {"above": above.size, "between": between, "below": below.size}
     if parts := [f"{counted(count, 'line')} {place}" for place, count in places.items() if count]:
         remarks.notes.insert(1, f"Not data (names, settings, comments): {', '.join(parts)} the numbers.")
