@@ -31,8 +31,8 @@ def about_range(start: float | None, end: float | None, x: FloatArray, unit: str
     far += [end] if end is not None and 0 < 100 * x[-1] < end else []
     for limit in far:
         yield (
-            f"The range's limit of {si(limit, unit)} is far outside the curves and cuts nothing. Check its "
-            "unit."
+            f"The range's limit of {si(limit, unit)} is far outside the curves and cuts nothing. "
+            "Check its unit."
         )
 
 

@@ -113,6 +113,6 @@ def _change(a: Any, b: Any) -> str:
         step = np.subtract(b, a)
     if step.ndim or np.iscomplexobj(step):
         return f"up to {cell_text(float(np.max(np.abs(step), where=np.isfinite(step), initial=0)))}"
-    return f"{step:+.3g}" + (
-        f" ({'+' * bool(step > 0)}{rough(100 * step / abs(a), 3)} %)" if a and np.isfinite(a) else ""
-    )
+    if not (a and np.isfinite(a)):
+        return f"{step:+.3g}"
+    return f"{step:+.3g} ({'+' if step > 0 else ''}{rough(100 * step / abs(a), 3)} %)"
