@@ -37,4 +37,4 @@ def test_every_number_reads_back(value):
     ],
 )
 def test_in_a_list_only_plain_decimal_commas_become_points(text, pointed):
-    assert with_points(text, text) == pointed
+    assert with_points(text) == pointed

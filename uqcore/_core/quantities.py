@@ -48,17 +48,23 @@ def parse_amount(text: str, what: str) -> tuple[float, bool]:
     return (scaled(float(match[1]), -2), True) if match[2] else (float(match[1]), False)
 
 
-def with_points(text: str, evidence: str) -> str:
-    """`text` with points for decimal commas, if `evidence` has one that cannot set off thousands."""
-    numbers = (number[0] for number in _WITH_ONE_COMMA.finditer(evidence))
-    if all(map(_THOUSANDS.fullmatch, numbers)):
-        return text
+def has_decimal_comma(text: str) -> bool:
+    """Whether a number in `text` has a comma that cannot set off thousands."""
+    return any(not _THOUSANDS.fullmatch(number[0]) for number in _WITH_ONE_COMMA.finditer(text))
+
+
+def commas_to_points(text: str) -> str:
     return _WITH_ONE_COMMA.sub(r"\1.\2", text)
+
+
+def with_points(text: str) -> str:
+    """A list of numbers with points for commas, if one of those is plainly a decimal mark."""
+    return commas_to_points(text) if has_decimal_comma(text) else text
 
 
 def with_point(text: str, what: str) -> str:
     """``0,5`` as ``0.5``. A comma that could also set off thousands is refused."""
-    if _WITH_ONE_COMMA.search(pointed := with_points(text, text)):
+    if _WITH_ONE_COMMA.search(pointed := with_points(text)):
         raise InputError(
             f"{what}: the comma in '{text[:40]}' may be a decimal mark or set off thousands. "
             "Write a decimal point, or no mark."

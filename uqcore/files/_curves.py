@@ -10,6 +10,7 @@ from uqcore.files import _units
 from uqcore.files._abscissa import Group, groups_of
 from uqcore.files._columns import Column
 from uqcore.files._complex import series_of
+from uqcore.files._grid import Dialect
 from uqcore.files._options import ReadOptions, Remarks, check_size
 from uqcore.files._progression import is_constant
 from uqcore.files._settings import Settings
@@ -40,6 +41,15 @@ def curves_of(
         ys = [_with_y_unit(column, settings, options) for column in _named(group.ys, settings)]
         _add_group(curves, Group(group.x, ys), lines, options, remarks)
     return curves
+
+
+def spice_traces(
+    columns: list[Column], default_x: str, options: ReadOptions, remarks: Remarks
+) -> list[Trace]:
+    """The traces of one SPICE analysis, which has neither settings nor a line for each row."""
+    chosen = options.replace(x_column=options.x_column or default_x)
+    curves = curves_of(columns, None, Settings([], Dialect(" ", ".")), chosen, remarks)
+    return curves.standing + curves.derived
 
 
 def placeholders_last(traces: list[Trace], remarks: Remarks) -> list[Trace]:

@@ -8,11 +8,9 @@ from uqcore._core.errors import InputError
 from uqcore._core.phrases import counted, listed, quoted
 from uqcore.files._cells import CARTESIAN
 from uqcore.files._columns import Column, numbered, split_pair
-from uqcore.files._curves import curves_of
-from uqcore.files._grid import Dialect
+from uqcore.files._curves import spice_traces
 from uqcore.files._labels import Label, parse_label
 from uqcore.files._options import ReadOptions, Remarks, check_size
-from uqcore.files._settings import Settings
 from uqcore.files._sweeps import Floats
 from uqcore.files._trace import Trace
 
@@ -62,9 +60,7 @@ def vector_traces(text: str, options: ReadOptions, remarks: Remarks) -> tuple[li
                 f"No frequency or time was printed with {listed(quoted(name) for name, _ in vectors)}, "
                 "so x counts the points from 0. Print it too."
             )
-        chosen = options.replace(x_column=options.x_column or ("1" if scaled else "none"))
-        curves = curves_of(columns, None, Settings([], Dialect(" ", ".")), chosen, remarks)
-        traces += curves.standing + curves.derived
+        traces += spice_traces(columns, "1" if scaled else "none", options, remarks)
         names = names or [column.title for column in columns]
         check_size(traces=len(traces))
     if not names:

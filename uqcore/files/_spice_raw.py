@@ -8,11 +8,9 @@ from uqcore._core.errors import InputError
 from uqcore._core.phrases import counted, one_line, quoted
 from uqcore.files._cells import CARTESIAN
 from uqcore.files._columns import Column, numbered, split_pair
-from uqcore.files._curves import curves_of
-from uqcore.files._grid import Dialect
+from uqcore.files._curves import spice_traces
 from uqcore.files._labels import Label
 from uqcore.files._options import ReadOptions, Remarks, check_size
-from uqcore.files._settings import Settings
 from uqcore.files._trace import Trace
 
 _UNITS = {
@@ -33,9 +31,7 @@ def raw_traces(text: str, options: ReadOptions, remarks: Remarks) -> tuple[list[
         if columns[0].values.size < 2:
             remarks.notes.append("Left out an analysis of one point.")
             continue
-        chosen = options.replace(x_column=options.x_column or "1")
-        curves = curves_of(columns, None, Settings([], Dialect(" ", ".")), chosen, remarks)
-        traces += curves.standing + curves.derived
+        traces += spice_traces(columns, "1", options, remarks)
         names = names or [column.title for column in columns]
         check_size(traces=len(traces))
     return traces, names

@@ -53,9 +53,9 @@ def synthetic_readings() -> Calibration:
 
 
 def _stand_ins(spec: MismatchSpec) -> list[str]:
-    entered, synthetic = spec.calibration, synthetic_readings()
-    if entered is None:
+    if (entered := spec.calibration) is None:
         return []
+    synthetic = synthetic_readings()
     certificates = [(each.cf_std, each.cf_std_expanded) for each in (entered, synthetic)]
     left = ["CF_Std with its U"] if certificates[0] == certificates[1] else []
     for name, label in READINGS.items():

@@ -23,8 +23,8 @@ def about_band(sweep: Sequence[float], spec: ToleranceSpec) -> Iterator[str]:
         return
     low, high = 0.9 * sweep[0], 1.1 * sweep[-1]
     swept = f"the sweep of {si(sweep[0], 'Hz')} to {si(sweep[-1], 'Hz')}"
-    start, end = (sweep[0] if spec.band_from is None else spec.band_from), spec.band_to
-    end = sweep[-1] if end is None else end
+    start = sweep[0] if spec.band_from is None else spec.band_from
+    end = sweep[-1] if spec.band_to is None else spec.band_to
     if end < low or start > high:
         where = si(end if end < low else start, "Hz")
         yield f"The band, at {where}, lies wholly outside {swept}. Check its unit: 25 MHz is written 25M."

@@ -144,12 +144,12 @@ class _Reader:
     def _power(self, key: str, number: float) -> int:
         """Of a bare number: by the heading's unit, or else the usual one if no other is plausible."""
         column = self._columns[key]
-        # Next to a tolerance of 5, one of 0.1 is per cent too; alone it could be a ratio.
-        proved = any(re.fullmatch(r"[1-9]\d?([.,]\d*)?", row[column]) for row in self._sheet.rows)
         words = re.findall(r"%|[^\W\d]+", self._headings[column])[1:]
         unit = next((word for word in words if word in _POWERS[key]), None)
         if unit:
             return _POWERS[key][unit]
+        # Next to a tolerance of 5, one of 0.1 is per cent too; alone it could be a ratio.
+        proved = any(re.fullmatch(r"[1-9]\d?([.,]\d*)?", row[column]) for row in self._sheet.rows)
         doubtful = {"tolerance": not proved, "tc_ppm": abs(number) < 0.1, "esl": number > 1e-5, "esr": False}
         if number and doubtful[key]:
             raise InputError(

@@ -45,14 +45,14 @@ def study_page(*views: View) -> None:
     open_link(page)
     with top:
         view = _chosen_view(page, views, studies)
-    study = studies[view.study]
-    state = state_of(study)
+    state = state_of(studies[view.study])
     if st.session_state["just arrived"]:
         refresh_saved_runs(studies.values())
-    _show_view(view, study, state)
+    _show_view(view, state)
 
 
-def _show_view(view: View, study: Study, state: ViewState) -> None:
+def _show_view(view: View, state: ViewState) -> None:
+    study = state.study
     bar, notices, answer = (st.container() for _ in range(3))
     wide, detail = st.container(key="wide"), st.container(key="detail")
 
@@ -78,11 +78,11 @@ def _show_view(view: View, study: Study, state: ViewState) -> None:
         _show_run_bar(form, state, spec)
     state.collect()
     with notices:
-        shown = _to_show(view, study, state, spec, form)
+        shown = _to_show(view, state, spec, form)
         if early and shown is not early:
             st.rerun()
         stale = shown is not None and shown is state.shown and spec != shown.result.spec
-        _show_notices(study, state, spec, form, stale=stale)
+        _show_notices(state, spec, form, stale=stale)
         if not (shown or state.job or form.problems) and spec not in (state.start, state.job_spec):
             st.info("Press Run to compute the result for these inputs.", icon=":material/play_arrow:")
     put_in_address(study.page, shown.run.id if shown and shown.run else None)
@@ -136,7 +136,7 @@ def _show_run_bar(form: Form, state: ViewState, spec: Spec | None) -> None:
         state.run(spec, name)
 
 
-def _to_show(view: View, study: Study, state: ViewState, spec: Spec | None, form: Form) -> Shown | None:
+def _to_show(view: View, state: ViewState, spec: Spec | None, form: Form) -> Shown | None:
     last_spec = state.shown.result.spec if state.shown else state.start
     if view.preview and spec is not None and spec != last_spec:
         with form.checking():
@@ -146,14 +146,14 @@ def _to_show(view: View, study: Study, state: ViewState, spec: Spec | None, form
         return state.shown
     # Beside other inputs or an error, the example's numbers could be taken for the user's own.
     untouched = spec == state.start and not state.job and not (state.error and spec == state.job_spec)
-    return example_or_progress(study) if untouched else None
+    return example_or_progress(state.study) if untouched else None
 
 
-def _show_notices(study: Study, state: ViewState, spec: Spec | None, form: Form, *, stale: bool) -> None:
+def _show_notices(state: ViewState, spec: Spec | None, form: Form, *, stale: bool) -> None:
     failed = [state.error] if state.error and spec == state.job_spec else []
     problems = dict.fromkeys([*form.problems, *failed])
     if spec is not None:  # first, since an example's file is often the cause of the error
-        for caution in (*leftover_warnings(spec, example_spec(study.name)), *form.cautions):
+        for caution in (*leftover_warnings(spec, example_spec(state.study.name)), *form.cautions):
             show_warning(caution)
     for problem in problems:
         show_error(problem)

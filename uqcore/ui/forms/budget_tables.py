@@ -8,7 +8,7 @@ import streamlit as st
 
 from uqcore import Cloud, InputError
 from uqcore._core.errors import located
-from uqcore._core.quantities import with_points
+from uqcore._core.quantities import commas_to_points, has_decimal_comma
 from uqcore.budget import BudgetInput, Correlation
 from uqcore.budget._cells import cell_value, typed_number
 from uqcore.budget._parser import NAME, normalised
@@ -84,14 +84,15 @@ def inputs_table(
     rows = form.scoped(edition).table("Inputs", rows, config, num_rows="dynamic", column_order=shown)
     st.session_state[form.key("rows")] = (edition, list(clouds), rows)
 
-    inputs, numbers = [], " ".join(row[key] for row in rows for key in _NUMERIC)
+    inputs = []
+    decimal_commas = any(has_decimal_comma(row[key]) for row in rows for key in _NUMERIC)
     for number, row in enumerate(rows, 1):
         with form.checking():
             untouched = start[start_rows.index(row)] if row in start_rows else None
             if untouched and untouched.cloud == clouds.get(row["cloud"]):
                 inputs.append(untouched)
             else:
-                pointed = {key: with_points(row[key], numbers) for key in _NUMERIC}
+                pointed = {key: commas_to_points(row[key]) for key in _NUMERIC} if decimal_commas else {}
                 inputs.append(_input(number, row | pointed, find))
     return inputs
 

@@ -79,7 +79,7 @@ def _reading(form: Form, label: str, start: Reading) -> Reading:
         purpose = "At k = 2: resolution and linearity. The scatter of the repeats is counted by itself."
         expanded = form.percent(f"U of {label}", start.expanded, help=purpose)
     return Reading(
-        values=start.values if text == shown else parse_readings(with_points(text, text)),
+        values=start.values if text == shown else parse_readings(with_points(text)),
         unit=unit,
         expanded=expanded,
     )
